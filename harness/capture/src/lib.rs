@@ -1,0 +1,1 @@
+//! The `ruim-capture` library.

@@ -1,0 +1,10 @@
+//! `ruim cave`.
+
+use crate::Verdict;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<Verdict> {
+    anyhow::bail!("`ruim cave` is not built yet")
+}

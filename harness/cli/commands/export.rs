@@ -1,0 +1,10 @@
+//! `ruim export`.
+
+use crate::Verdict;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<Verdict> {
+    anyhow::bail!("`ruim export` is not built yet")
+}

@@ -1,0 +1,10 @@
+//! `ruim merge`.
+
+use crate::Verdict;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<Verdict> {
+    anyhow::bail!("`ruim merge` is not built yet")
+}

@@ -1,0 +1,10 @@
+//! `ruim run`.
+
+use crate::Verdict;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<Verdict> {
+    anyhow::bail!("`ruim run` is not built yet")
+}

@@ -1,0 +1,45 @@
+//! The `ruim` command: arguments and wiring only.
+
+mod commands;
+
+use clap::Parser;
+use std::io::Write;
+use std::process::ExitCode;
+
+/// A co-simulation testbench for CDMA R-UIM smart-card hardware.
+#[derive(Parser)]
+#[command(
+    name = "ruim",
+    version,
+    after_help = "Exit status: 0 all checks held, 1 a check failed, 2 the job could not be done.\n\n\
+                  Example:\n  ruim run --filter run-cave"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+/// The outcome of a job that could be done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    Held,
+    Failed,
+}
+
+impl Verdict {
+    fn held_if(all_checks_held: bool) -> Self {
+        if all_checks_held { Self::Held } else { Self::Failed }
+    }
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(Verdict::Held) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::from(1),
+        Err(error) => {
+            // With standard error closed too, the status is all that can be told.
+            let _ = writeln!(std::io::stderr(), "error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}

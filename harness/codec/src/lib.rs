@@ -1,0 +1,1 @@
+//! The `ruim-codec` library.

@@ -1,0 +1,1 @@
+//! The `ruim-iso7816` library.

@@ -1,0 +1,1 @@
+//! The `ruim-report` library.

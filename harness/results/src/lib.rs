@@ -1,0 +1,23 @@
+//! What `ruim` finds, as plain data. Checkers produce these types and reports read them.
+//!
+//! ```
+//! use ruim_results::{Finding, Severity};
+//!
+//! let finding = Finding::error("guard-time", "11.5 etu between characters").at_cycle(1234);
+//! assert_eq!((finding.severity, finding.cycle), (Severity::Error, Some(1234)));
+//! ```
+
+mod analysis;
+mod bytes;
+mod field;
+mod run;
+mod wire;
+
+pub use analysis::*;
+pub use bytes::Bytes;
+pub use field::Field;
+pub use run::{Comparisons, RunInfo, Shard, Status, TestResult};
+pub use wire::*;
+
+/// The version that every JSON document carries as `format`.
+pub const FORMAT: u32 = 1;

@@ -1,0 +1,1 @@
+//! Drives Verilator-compiled RTL from Rust.
