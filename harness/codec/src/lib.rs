@@ -1,1 +1,6 @@
-//! The `ruim-codec` library.
+//! Codecs for what a CDMA R-UIM stores and exchanges.
+
+mod error;
+pub mod tlv;
+
+pub use error::DecodeError;
