@@ -1,1 +1,30 @@
-//! The `ruim-iso7816` library.
+//! ISO/IEC 7816-3, the contact interface of a smart card: characters, the answer to reset,
+//! protocol and parameter selection, T=0 and T=1.
+//!
+//! ```
+//! use ruim_iso7816::{Atr, Pps, Rate};
+//!
+//! let atr = Atr::parse(&[0x3B, 0x10, 0x94]);
+//! assert_eq!(atr.rate(), Rate::new(512, 8));
+//! assert_eq!(Pps::new(0, atr.ta1()).encode(), [0xFF, 0x10, 0x94, 0x7B]);
+//! ```
+
+pub mod atr;
+mod convention;
+mod pps;
+mod rate;
+mod rules;
+pub mod t0;
+pub mod t1;
+
+pub use atr::{Atr, ClockStop};
+pub use convention::Convention;
+pub use pps::{Pps, PpsError};
+pub use rate::Rate;
+pub use ruim_results::Side;
+pub use rules::{Culprit, Needs, RULES, Rule, RuleInfo};
+
+/// The exclusive-or of all bytes: TCK, PCK and LRC each bring it to zero.
+pub fn xor(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |sum, byte| sum ^ byte)
+}
