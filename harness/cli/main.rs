@@ -1,6 +1,7 @@
 //! The `ruim` command: arguments and wiring only.
 
 mod commands;
+mod outputs;
 
 use clap::Parser;
 use std::io::Write;

@@ -1,1 +1,35 @@
-//! The `ruim-report` library.
+//! Reports of what `ruim` found. Each is written as the results arrive, so memory stays flat.
+//!
+//! ```
+//! use ruim_report::{Json, Output, Reports};
+//! use ruim_results::{RunInfo, Status, TestResult};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("run.json");
+//! let info = RunInfo { planned: 1, ..RunInfo::default() };
+//! let mut reports = Reports::new(info, vec![Box::new(Json::new(Output::create(&path)?))])?;
+//! reports.add(TestResult { name: "select".into(), status: Status::Pass, ..Default::default() })?;
+//! assert_eq!(reports.finish(0.1, true)?.totals.passed, 1);
+//! assert!(std::fs::read_to_string(path)?.contains(r#""name":"select""#));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod console;
+mod html;
+mod json;
+mod junit;
+mod output;
+mod reports;
+mod summary;
+mod wording;
+
+pub use console::Console;
+pub use html::Html;
+pub use json::Json;
+pub use junit::Junit;
+pub use output::Output;
+pub use reports::{Report, Reports};
+pub use summary::{Summary, Totals};
+
+/// Decodes a command and its response for a person to read.
+pub type Describe = fn(command: &[u8], response: &[u8]) -> ruim_results::Field;

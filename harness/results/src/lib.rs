@@ -9,12 +9,14 @@
 
 mod analysis;
 mod bytes;
+mod coverage;
 mod field;
 mod run;
 mod wire;
 
 pub use analysis::*;
 pub use bytes::Bytes;
+pub use coverage::{Coverage, GroupScore, Point};
 pub use field::Field;
 pub use run::{Comparisons, RunInfo, Shard, Status, TestResult};
 pub use wire::*;
