@@ -1,0 +1,170 @@
+//! The card: its memory, its volatile state, and the way from a command to its handler.
+
+use crate::codes::Rights;
+use crate::commands::{self, Apdu, CommandInfo, Direction, Peripherals, Reply, Stop, status};
+use crate::operations::Cursor;
+use crate::store::FilePath;
+use crate::{Edition, Profile, Randomness, toolkit, uicc};
+use ruim_cave::{CaveEngine, EngineFault};
+use std::{fmt, mem};
+
+/// A powered card. Making or cloning one copies no file.
+#[derive(Clone)]
+pub struct Card {
+    /// What survives a reset.
+    pub(crate) memory: Profile,
+    pub(crate) session: Session,
+    pub(crate) toolkit: toolkit::State,
+    pub(crate) uicc: uicc::State,
+}
+
+/// The state of the file and code commands, which a reset clears.
+#[derive(Clone, Default)]
+pub(crate) struct Session {
+    pub cursor: Cursor,
+    pub rights: Rights,
+    pub pending: Pending,
+}
+
+/// What GET RESPONSE would return.
+#[derive(Clone, Default)]
+pub(crate) enum Pending {
+    /// No command has come yet, and the reset counts as a selection of the MF.
+    #[default]
+    MasterFile,
+    Nothing,
+    Data(Vec<u8>),
+}
+
+impl Card {
+    /// A card just after its first reset.
+    pub fn new(profile: &Profile) -> Self {
+        Self {
+            memory: profile.clone(),
+            session: Session::default(),
+            toolkit: toolkit::State::default(),
+            uicc: uicc::State::default(),
+        }
+    }
+
+    pub fn atr(&self) -> &[u8] {
+        self.memory.atr()
+    }
+
+    /// Any reset or loss of power: all that is not stored goes.
+    pub fn reset(&mut self) {
+        *self = Self::new(&self.memory);
+    }
+
+    /// What the card has stored by now.
+    pub fn profile(&self) -> &Profile {
+        &self.memory
+    }
+
+    /// See [`Profile::differences`].
+    pub fn differences(&self, other: &Self) -> Vec<String> {
+        self.memory.differences(&other.memory)
+    }
+
+    /// See [`Profile::to_image`].
+    pub fn to_image(&self) -> Vec<u8> {
+        self.memory.to_image()
+    }
+
+    /// Queues a proactive command, a whole D0 object, for the terminal to fetch.
+    pub fn queue_proactive(&mut self, command: &[u8]) {
+        toolkit::queue_proactive(self, command);
+    }
+
+    /// Whether under T=0 the card asks for P3 bytes before it answers this header.
+    pub fn takes_data(&self, &[cla, ins, _, _, p3]: &[u8; 5]) -> bool {
+        p3 != 0 && self.find(cla, ins).is_ok_and(|info| info.direction == Direction::ToCard)
+    }
+
+    /// Answers a header and its data with any data and the status, as under T=0.
+    ///
+    /// Any bytes at all may be sent. A missing P3 counts as zero, and an Le after the data is
+    /// ignored. After an `EngineFault` the card is in mid-command, and should be dropped.
+    pub fn execute(
+        &mut self,
+        command: &[u8],
+        cave: &mut dyn CaveEngine,
+        random: &mut dyn Randomness,
+    ) -> Result<Vec<u8>, EngineFault> {
+        let Reply { mut data, status } =
+            self.dispatch(command, &mut Peripherals { cave, random })?;
+        data.extend(toolkit::final_status(self, status).to_be_bytes());
+        Ok(data)
+    }
+
+    /// [`execute`](Self::execute), without the toolkit's say in the status.
+    pub(crate) fn dispatch(
+        &mut self,
+        command: &[u8],
+        peripherals: &mut Peripherals,
+    ) -> Result<Reply, EngineFault> {
+        if command.get(1) != Some(&commands::GET_RESPONSE) {
+            self.session.pending = Pending::Nothing;
+        }
+        let outcome = self.parse(command).and_then(|(info, apdu)| {
+            if info.edition == Edition::Uicc {
+                uicc::on_channel(self, &apdu, |card| (info.handler)(card, &apdu, peripherals))
+            } else {
+                (info.handler)(self, &apdu, peripherals)
+            }
+        });
+        match outcome {
+            Ok(reply) => Ok(reply),
+            Err(Stop::Status(status)) => Ok(Reply { data: Vec::new(), status }),
+            Err(Stop::Fault(fault)) => Err(fault),
+        }
+    }
+
+    fn parse<'a>(&self, command: &'a [u8]) -> Result<(&'static CommandInfo, Apdu<'a>), Stop> {
+        let (&[cla, ins, p1, p2], rest) =
+            command.split_first_chunk().ok_or(status::WRONG_LENGTH)?;
+        let info = self.find(cla, ins)?;
+        let (&p3, body) = rest.split_first().unwrap_or((&0, &[]));
+        let data = match (info.direction, body.len().checked_sub(p3.into())) {
+            (Direction::ToCard, Some(0 | 1)) => &body[..p3.into()],
+            (Direction::ToCard, _) => return Err(status::WRONG_LENGTH),
+            // On the line the card would never have asked for more than the header.
+            _ => &[],
+        };
+        Ok((info, Apdu { cla, p1, p2, p3, data }))
+    }
+
+    fn find(&self, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
+        commands::find(self.memory.edition(), cla, ins)
+    }
+
+    /// Keeps `data` for GET RESPONSE, and announces its length after `sw1`.
+    pub(crate) fn offer(&mut self, sw1: u8, data: Vec<u8>) -> Reply {
+        let status = u16::from_be_bytes([sw1, data.len() as u8]);
+        self.session.pending = Pending::Data(data);
+        Reply { data: Vec::new(), status }
+    }
+
+    /// Runs `script` in a session of its own that starts in `directory` with every code verified.
+    #[allow(dead_code)]
+    pub(crate) fn as_administrator<T>(
+        &mut self,
+        directory: FilePath,
+        script: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let cursor = Cursor { directory, ..Cursor::default() };
+        let session = Session { cursor, rights: Rights::ALL, pending: Pending::Nothing };
+        let terminals = mem::replace(&mut self.session, session);
+        let result = script(self);
+        self.session = terminals;
+        result
+    }
+}
+
+impl fmt::Debug for Card {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Card").field("memory", &self.memory))
+            .field("cursor", &self.session.cursor)
+            .finish_non_exhaustive()
+    }
+}

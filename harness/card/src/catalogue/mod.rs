@@ -1,0 +1,212 @@
+//! Every file of the standards: the one table from which the profiles and the manual's list come.
+
+mod cdma;
+mod omh;
+pub mod paths;
+mod telecom;
+
+use crate::store::{Access, File, FilePath, Structure};
+use std::fmt;
+
+/// The documents that a card follows. Each has the commands of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Edition {
+    /// C.S0023-0 alone.
+    Rev0,
+    /// CDG 166, on the later R-UIM revision.
+    Omh,
+    /// `Omh` with the classes of TS 102 221.
+    Uicc,
+}
+
+impl Edition {
+    pub const ALL: [Self; 3] = [Self::Rev0, Self::Omh, Self::Uicc];
+
+    /// The name of its built-in profile.
+    pub fn name(self) -> &'static str {
+        ["rev0", "omh", "uicc"][self as usize]
+    }
+}
+
+/// When a card must have a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Always,
+    Optional,
+    /// When all the services of any one group are allocated in the CDMA service table.
+    Services(&'static [&'static [u8]]),
+}
+
+impl Need {
+    pub fn holds(self, allocated: impl Fn(u8) -> bool) -> bool {
+        match self {
+            Self::Always => true,
+            Self::Optional => false,
+            Self::Services(groups) => groups.iter().any(|all| all.iter().all(|&n| allocated(n))),
+        }
+    }
+}
+
+impl fmt::Display for Need {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let group = |all: &&[u8]| all.iter().map(|n| format!("n{n}")).collect::<Vec<_>>().join("+");
+        match self {
+            Self::Always => f.pad("always"),
+            Self::Optional => f.pad("optional"),
+            Self::Services(any) => f.pad(&any.iter().map(group).collect::<Vec<_>>().join(" or ")),
+        }
+    }
+}
+
+/// A file as its standard defines it, with its size and content in the built-in profiles.
+#[derive(Clone, Copy, Debug)]
+pub struct FileSpec {
+    pub path: FilePath,
+    pub name: &'static str,
+    /// What it holds, in a few words.
+    pub title: &'static str,
+    pub structure: Structure,
+    /// Bytes in the built-in profiles, all records together.
+    pub size: usize,
+    /// The least and the most bytes that the standard allows in the file, or in one record.
+    pub allowed: (usize, usize),
+    pub access: Access,
+    pub sfi: Option<u8>,
+    pub need: Need,
+    first: Edition,
+    last: Edition,
+    aid: Option<&'static [u8]>,
+    default: &'static [&'static str],
+}
+
+/// The size field of a SELECT response has 16 bits.
+pub(crate) const MAX_FILE_SIZE: usize = 0xFFFF;
+
+/// A structure and a size, for the tables.
+pub(crate) struct Shape(Structure, usize);
+
+pub(crate) const fn transparent(size: usize) -> Shape {
+    Shape(Structure::Transparent, size)
+}
+
+pub(crate) const fn linear(length: u8, records: usize) -> Shape {
+    Shape(Structure::LinearFixed(length), length as usize * records)
+}
+
+pub(crate) const fn cyclic(length: u8, records: usize) -> Shape {
+    Shape(Structure::Cyclic(length), length as usize * records)
+}
+
+/// A mandatory EF of every edition, of exactly this size and full of FF, until told otherwise.
+pub(crate) const fn ef(
+    path: FilePath,
+    name: &'static str,
+    title: &'static str,
+    Shape(structure, size): Shape,
+    access: Access,
+) -> FileSpec {
+    let unit = match structure {
+        Structure::LinearFixed(length) | Structure::Cyclic(length) => length as usize,
+        Structure::Directory | Structure::Transparent => size,
+    };
+    FileSpec {
+        path,
+        name,
+        title,
+        structure,
+        size,
+        allowed: (unit, unit),
+        access,
+        sfi: None,
+        need: Need::Always,
+        first: Edition::Rev0,
+        last: Edition::Uicc,
+        aid: None,
+        default: &[""],
+    }
+}
+
+pub(crate) const fn df(path: FilePath, name: &'static str, title: &'static str) -> FileSpec {
+    ef(path, name, title, Shape(Structure::Directory, 0), Access::PUBLIC)
+}
+
+impl FileSpec {
+    /// Hex for each record, the last standing for all the rest. Each is padded with FF, or with
+    /// zeros if it ends in `00..`.
+    pub(crate) const fn holding(self, default: &'static [&'static str]) -> Self {
+        Self { default, ..self }
+    }
+
+    pub(crate) const fn zeros(self) -> Self {
+        self.holding(&["00.."])
+    }
+
+    pub(crate) const fn between(self, least: usize, most: usize) -> Self {
+        Self { allowed: (least, most), ..self }
+    }
+
+    pub(crate) const fn at_least(self, least: usize) -> Self {
+        let most =
+            if matches!(self.structure, Structure::Transparent) { MAX_FILE_SIZE } else { 255 };
+        self.between(least, most)
+    }
+
+    pub(crate) const fn optional(self) -> Self {
+        Self { need: Need::Optional, ..self }
+    }
+
+    pub(crate) const fn services(self, groups: &'static [&'static [u8]]) -> Self {
+        Self { need: Need::Services(groups), ..self }
+    }
+
+    pub(crate) const fn short_id(self, sfi: u8) -> Self {
+        Self { sfi: Some(sfi), ..self }
+    }
+
+    #[allow(dead_code)]
+    pub(crate) const fn application(self, aid: &'static [u8]) -> Self {
+        Self { aid: Some(aid), ..self }
+    }
+
+    pub(crate) const fn rev0_only(self) -> Self {
+        Self { last: Edition::Rev0, ..self }
+    }
+
+    pub(crate) const fn later_only(self) -> Self {
+        Self { first: Edition::Omh, ..self }
+    }
+
+    /// The file with its default content.
+    pub(crate) fn create(&self) -> File {
+        let unit = self.structure.record_length().unwrap_or(self.size);
+        let mut content = Vec::with_capacity(self.size);
+        let mut defaults = self.default.iter();
+        let mut record = Vec::new();
+        while content.len() < self.size {
+            if let Some(text) = defaults.next() {
+                record =
+                    ruim_text::hex::parse(text.trim_end_matches('.')).expect("hex in the table");
+                assert!(record.len() <= unit, "the default of {} is too long", self.name);
+                record.resize(unit, if text.ends_with("00..") { 0x00 } else { 0xFF });
+            }
+            content.extend_from_slice(&record);
+        }
+        let Self { path, structure, access, sfi, .. } = *self;
+        let (name, aid) = (self.name.into(), self.aid.map(Vec::from));
+        File { path, name, structure, access, sfi, aid, invalidated: false, content }
+    }
+}
+
+/// The files of an edition's built-in profile.
+pub fn catalogue(edition: Edition) -> impl Iterator<Item = &'static FileSpec> {
+    let tables = [
+        (Edition::Rev0, telecom::FILES),
+        (Edition::Rev0, cdma::REVISION_0),
+        (Edition::Omh, cdma::LATER),
+        (Edition::Omh, omh::FILES),
+        (Edition::Uicc, crate::uicc::FILES),
+    ];
+    (tables.into_iter().filter(move |(first, _)| *first <= edition))
+        .flat_map(|(_, table)| table)
+        .filter(move |spec| (spec.first..=spec.last).contains(&edition))
+}

@@ -1,0 +1,138 @@
+//! The command table, and a module of handlers for each family of commands.
+
+mod chv;
+mod exchange;
+mod files;
+pub(crate) mod status;
+
+pub(crate) use exchange::{Apdu, Outcome, Peripherals, Reply, Stop};
+
+use crate::{Card, Edition};
+use std::sync::LazyLock;
+
+pub(crate) const GET_RESPONSE: u8 = 0xC0;
+
+/// The CLA bytes under which a command is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// A0.
+    Gsm,
+    /// 80 alone.
+    Basic,
+    /// 0X, 4X and 6X.
+    Interindustry,
+    /// 8X, CX and EX.
+    Proprietary,
+}
+
+impl Class {
+    /// The CLA byte on the basic channel.
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Gsm => 0xA0,
+            Self::Interindustry => 0x00,
+            Self::Basic | Self::Proprietary => 0x80,
+        }
+    }
+
+    fn admits(self, cla: u8) -> bool {
+        match self {
+            Self::Gsm | Self::Basic => cla == self.byte(),
+            Self::Interindustry | Self::Proprietary => {
+                matches!((cla ^ self.byte()) >> 4, 0 | 4 | 6)
+            }
+        }
+    }
+}
+
+/// Which way the P3 bytes after the header go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    NoData,
+    ToCard,
+    FromCard,
+}
+
+/// The most that a command can do to what a card stores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Reads,
+    Writes,
+    SpendsTry,
+    ChangesKeys,
+}
+
+pub(crate) type Handler = fn(&mut Card, &Apdu, &mut Peripherals) -> Outcome;
+
+/// A row of the command table.
+#[derive(Clone, Copy, Debug)]
+pub struct CommandInfo {
+    pub name: &'static str,
+    pub class: Class,
+    pub ins: u8,
+    pub direction: Direction,
+    pub effect: Effect,
+    /// The first edition that has it.
+    pub edition: Edition,
+    statuses: &'static str,
+    pub(crate) handler: Handler,
+}
+
+/// A class A0 command of every edition. `statuses` are set apart by spaces; `?` is any digit.
+pub(crate) const fn command(
+    name: &'static str,
+    ins: u8,
+    direction: Direction,
+    effect: Effect,
+    handler: Handler,
+    statuses: &'static str,
+) -> CommandInfo {
+    let (class, edition) = (Class::Gsm, Edition::Rev0);
+    CommandInfo { name, class, ins, direction, effect, edition, statuses, handler }
+}
+
+impl CommandInfo {
+    #[allow(dead_code)]
+    pub(crate) const fn under(self, class: Class, edition: Edition) -> Self {
+        Self { class, edition, ..self }
+    }
+
+    /// The status words that it can give, as `9000` or `9F??`.
+    pub fn statuses(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.statuses.split(' ')
+    }
+
+    /// The first of [`statuses`](Self::statuses) that `status` matches. Where 91XX is not listed
+    /// it counts as the 9000 that it replaces.
+    pub fn status_matching(&self, status: u16) -> Option<&'static str> {
+        let digits = ruim_text::hex::upper(&status.to_be_bytes());
+        let matches = |pattern: &&str| {
+            pattern.bytes().zip(digits.bytes()).all(|(want, have)| want == b'?' || want == have)
+        };
+        let replaced = || (status >> 8 == 0x91).then(|| self.status_matching(status::OK))?;
+        self.statuses().find(matches).or_else(replaced)
+    }
+}
+
+/// Every command of every edition.
+pub static COMMANDS: LazyLock<Vec<CommandInfo>> = LazyLock::new(|| {
+    [files::COMMANDS, chv::COMMANDS, crate::toolkit::COMMANDS, crate::uicc::COMMANDS].concat()
+});
+
+/// The command with this class and instruction, in any edition.
+pub fn command_info(cla: u8, ins: u8) -> Option<&'static CommandInfo> {
+    find(Edition::Uicc, cla, ins).ok()
+}
+
+pub(crate) fn find(edition: Edition, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
+    let known = |info: &&CommandInfo| info.ins == ins && info.edition <= edition;
+    COMMANDS.iter().filter(known).find(|info| info.class.admits(cla)).ok_or_else(|| {
+        // Below a UICC, class 80 must look unknown, so that a terminal falls back to A0.
+        let uicc_class = Class::Interindustry.admits(cla) || Class::Proprietary.admits(cla);
+        if Class::Gsm.admits(cla) || edition == Edition::Uicc && uicc_class {
+            status::UNKNOWN_INSTRUCTION
+        } else {
+            status::WRONG_CLASS
+        }
+    })
+}

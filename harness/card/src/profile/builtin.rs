@@ -1,0 +1,95 @@
+//! The built-in profiles.
+
+use super::Profile;
+use crate::codes::Key;
+use crate::secrets::{A_KEY, CHAP, HRPD, MN_AAA, MN_HA, SSD_A, SSD_B};
+use crate::{Edition, catalogue, paths, toolkit, uicc};
+use std::sync::OnceLock;
+
+/// The base of a profile that spells everything out.
+pub const BLANK: &str = "blank";
+
+/// T=0 in the direct convention. TA1 offers F=512 D=32; TA3, for T=15, allows clock stop at either
+/// level and supply classes A and B. The historical bytes of the R-UIMs read "R-UIM0" and "OMH";
+/// the UICC's announce selection by name and path, short identifiers and four logical channels.
+const ATRS: [&[u8]; 3] = [
+    b"\x3B\x96\x96\x80\x1F\xC3R-UIM0",
+    b"\x3B\x93\x96\x80\x1F\xC3OMH",
+    b"\x3B\x97\x96\x80\x1F\xC3\x80\x31\xE0\x73\xFE\x21\x1B",
+];
+
+const CODES: [(Key, &[u8; 8]); 5] = [
+    (Key::Chv1, b"1234\xFF\xFF\xFF\xFF"),
+    (Key::Chv2, b"5678\xFF\xFF\xFF\xFF"),
+    (Key::Unblock1, b"12345678"),
+    (Key::Unblock2, b"87654321"),
+    (Key::Adm, b"88888888"),
+];
+
+/// The subscriber of the test vectors of S.S0053 3.1.
+const CAVE_KEYS: [(&str, u64); 3] =
+    [(A_KEY, 0xC442F56BE9E17158), (SSD_A, 0xCC3812949F4DCD0D), (SSD_B, 0x31050234580E63B4)];
+
+const PACKET_DATA_SECRETS: [(&str, Option<u8>, &[u8]); 4] = [
+    (CHAP, Some(0), b"\x00\x11\x22\x33\x44\x55\x66\x77"),
+    (MN_HA, Some(0), b"\xA0\xA1\xA2\xA3\xA4\xA5\xA6\xA7"),
+    (MN_AAA, Some(0), b"\xB0\xB1\xB2\xB3"),
+    (HRPD, None, b"\xDE\xAD\xBE\xEF"),
+];
+
+impl Profile {
+    /// The built-in profile of an edition.
+    pub fn built_in(edition: Edition) -> Self {
+        static BUILT: [OnceLock<Profile>; 3] = [const { OnceLock::new() }; 3];
+        BUILT[edition as usize].get_or_init(|| build(edition)).clone()
+    }
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    Edition::ALL.map(Edition::name).into_iter().chain([BLANK])
+}
+
+pub fn named(name: &str) -> Option<Profile> {
+    let is = |known: &str| known.eq_ignore_ascii_case(name);
+    let edition = Edition::ALL.into_iter().find(|edition| is(edition.name()));
+    edition.map(Profile::built_in).or_else(|| is(BLANK).then(|| blank(Edition::Omh)))
+}
+
+/// A card with the MF and nothing else.
+fn blank(edition: Edition) -> Profile {
+    let atr = ATRS[edition as usize];
+    let tck = atr[1..].iter().fold(0, |sum, byte| sum ^ byte);
+    let mut profile = Profile {
+        edition,
+        atr: [atr, &[tck]].concat().into(),
+        store: Default::default(),
+        codes: Default::default(),
+        secrets: Default::default(),
+        prefers_uimid: false,
+        toolkit: Default::default(),
+    };
+    let master = catalogue(edition).filter(|spec| spec.path == paths::MF);
+    master.for_each(|spec| profile.store.insert(spec.create()));
+    profile
+}
+
+fn build(edition: Edition) -> Profile {
+    let mut profile = blank(edition);
+    catalogue(edition).for_each(|spec| profile.store.insert(spec.create()));
+    for (key, value) in CODES {
+        profile.codes.set(key, *value);
+    }
+    for (name, value) in CAVE_KEYS {
+        profile.secrets.set(name, None, &value.to_be_bytes());
+    }
+    if edition >= Edition::Omh {
+        for (name, index, value) in PACKET_DATA_SECRETS {
+            profile.secrets.set(name, index, value);
+        }
+    }
+    toolkit::personalise(&mut profile);
+    if edition == Edition::Uicc {
+        uicc::personalise(&mut profile);
+    }
+    profile
+}

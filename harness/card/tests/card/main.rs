@@ -1,0 +1,3 @@
+//! Tests of the public interface, linked as one program. The vectors test the commands' answers.
+
+mod profiles;
