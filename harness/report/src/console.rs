@@ -162,8 +162,9 @@ fn tests_line(run: &Summary) -> String {
 
 fn comparisons_line(totals: &Totals) -> String {
     let Comparisons { wire, blocks, card, standard } = totals.comparisons;
-    let all = counted(wire + blocks + card + standard, "comparison");
-    let [wire, blocks, card, standard] = [wire, blocks, card, standard].map(grouped);
+    let checks = [wire, blocks, card, standard];
+    let all = counted(checks.into_iter().fold(0, u64::saturating_add), "comparison");
+    let [wire, blocks, card, standard] = checks.map(grouped);
     let line = format!("{all}: wire {wire}, blocks {blocks}, card {card}, standard {standard}");
     match totals.cave_runs {
         0 => line,

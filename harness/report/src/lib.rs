@@ -15,16 +15,18 @@
 //! ```
 
 mod console;
+pub mod coverage;
 mod html;
 mod json;
 mod junit;
+pub mod merge;
 mod output;
 mod reports;
 mod summary;
 mod wording;
 
 pub use console::Console;
-pub use html::Html;
+pub use html::{Html, coverage_page};
 pub use json::Json;
 pub use junit::Junit;
 pub use output::Output;

@@ -25,9 +25,18 @@ impl Totals {
             Status::Fail => &mut self.failed,
             Status::Skip => &mut self.skipped,
         } += 1;
-        self.cycles += test.cycles;
-        self.comparisons += test.comparisons;
-        self.cave_runs += test.cave_runs;
+        // Counts read from a file may be anything.
+        let (sums, made) = (&mut self.comparisons, test.comparisons);
+        for (sum, count) in [
+            (&mut self.cycles, test.cycles),
+            (&mut self.cave_runs, test.cave_runs),
+            (&mut sums.wire, made.wire),
+            (&mut sums.blocks, made.blocks),
+            (&mut sums.card, made.card),
+            (&mut sums.standard, made.standard),
+        ] {
+            *sum = sum.saturating_add(count);
+        }
     }
 }
 

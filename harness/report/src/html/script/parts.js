@@ -1,0 +1,75 @@
+// The pieces that the pages share.
+
+const main = document.querySelector("main");
+const badge = (style, label = style) => el(`span.badge.${style}`, label);
+const section = (title, ...content) => el("section", el("h2", title), content);
+const notices = (notes) => notes.map((note) => el("p.notice", note));
+const styleOf = (finding) => (finding.severity === "error" ? "fail" : "warn");
+
+/** The verdict and the main figures, each a [value, label]. */
+function banner(style, verdict, subject, figures) {
+  document.title = `${verdict} · ruim`;
+  const tiles = figures.map(([value, label]) => el("div.tile", el("b", value), el("span", label)));
+  return el(`header.${style}`, el("div.verdict", el("p", subject), el("h1", verdict)), el("div.tiles", tiles));
+}
+
+function fieldTree(fields) {
+  return el("ul.fields", fields.map((field) => el("li", el("span.faint", field.name), " ",
+    field.value && el("span.mono", field.value), field.fields && fieldTree(field.fields))));
+}
+
+function findingCard(finding, file) {
+  const { rule, message, cycle, time_s, culprit, source, decoded, snippet } = finding;
+  const [moment, axis] = cycle === undefined ? [time_s, SECONDS] : [cycle, CYCLES];
+  const when = [cycle !== undefined && `cycle ${whole(cycle)}`, time_s !== undefined && SECONDS.moment(time_s)];
+  const facts = [...when, culprit && `by the ${culprit}`].filter(Boolean).join(" · ");
+  return el("div.finding",
+    el("p", badge(styleOf(finding), rule), el("span.faint", facts)),
+    el("p.message", message),
+    source && el("pre", el("span.faint", `${file}:${source.line}  `), source.text.trim()),
+    snippet && waveform(snippet, moment, axis),
+    decoded && expandable(["Decoded command: ", decoded.name], () => fieldTree([decoded])));
+}
+
+/** An exchange as a page stores it, [phrase, start, duration], in full. */
+const exchangeOf = ([phrase, from, duration]) => ({ ...all("phrase")[phrase], from, duration });
+
+function exchangeRow({ command, response, decoded, from, duration }, axis) {
+  const summary = [
+    el("span.moment.faint", from !== null && axis.moment(from)),
+    el("span.command", decoded.name),
+    el("span.mono.wide", spaced(command)),
+    el("span.mono.wide", spaced(response.slice(0, -4))),
+    el("span.mono.status", response.slice(-4)),
+  ];
+  return expandable(summary, () => [
+    el("pre", `${spaced(command)}\n=> ${spaced(response)}`),
+    duration && el("p.faint", `Took ${axis.span(duration)}${axis === CYCLES ? " cycles" : ""}.`),
+    fieldTree([decoded]),
+  ]);
+}
+
+/** The timeline of some exchanges and findings, over the list of those exchanges. */
+function conversation(stored, findings, axis) {
+  const exchanges = stored.map(exchangeOf);
+  const words = (e) => `${e.decoded.name} ${e.decoded.value ?? ""} ${e.command} ${e.response}`;
+  const draw = (exchange) => exchangeRow(exchange, axis);
+  const list = exchanges.length > 25 ? searchable(exchanges, words, draw, 25) : paged(exchanges, draw, 25);
+  const spans = exchanges.flatMap(({ from, duration, decoded, response }, index) => {
+    // Normal endings, with or without data or a proactive command waiting.
+    const style = /^(9[01EF]|61)/.test(response.slice(-4)) ? "accent" : "faint";
+    return from === null ? [] : [{ from, to: from + duration, label: decoded.name, style, index }];
+  });
+  const marks = findings
+    .map((finding) => ({ at: axis === CYCLES ? finding.cycle : finding.time_s, style: styleOf(finding) }))
+    .filter((mark) => mark.at !== undefined);
+  const pick = (span) => list.reveal(spans[span].index);
+  return [spans.length > 0 && timeline(spans, marks, axis, pick), exchanges.length > 0 && list];
+}
+
+function plots(margins, latencies, axis) {
+  const timed = Object.keys(latencies).length > 0;
+  return el("div.columns",
+    margins.length > 0 && section("Margins against the limits", marginPlot(margins)),
+    timed && section(`Latency of each command (${axis.name})`, latencyPlot(latencies, axis)));
+}

@@ -1,0 +1,52 @@
+// The page of a run.
+
+function testDetails(test) {
+  const findings = test.findings ?? [];
+  const path = (label, value) => value && el("p.path", el("span.faint", label), el("code", value));
+  return [
+    test.reason && el("p", test.reason),
+    paged(findings, (finding) => findingCard(finding, test.file), 5),
+    path("Waveform", test.waves),
+    path("Repeat", test.repeat),
+    test.exchanges && conversation(test.exchanges, findings, CYCLES),
+    !test.exchanges && test.status !== "skip" &&
+      el("p.faint", "To keep the page small, this test's exchanges are only in the JSON report."),
+  ];
+}
+
+function testRow(test) {
+  const cause = test.findings?.[0]?.rule ?? test.reason;
+  const summary = [badge(test.status), el("b", test.name), el("span.faint.wide", test.file),
+    el("span.faint", cause), el("span.number", test.cycles > 0 && `${whole(test.cycles)} cycles`)];
+  const row = expandable(summary, () => testDetails(test));
+  row.className = "test";
+  return row;
+}
+
+function runBanner({ summary, seed, shortfall }) {
+  const { passed, failed, skipped, cycles, seconds, comparisons, target, shard, complete } = summary;
+  const [style, verdict] =
+    !complete ? ["warn", `Incomplete${failed ? `, ${whole(failed)} failed` : ""}`]
+    : failed ? ["fail", `${counted(failed, "test")} failed`]
+    : shortfall ? ["warn", "No test ran"]
+    : ["pass", `${counted(passed, "test")} passed`];
+  const subject = `ruim · ${target} · seed ${seed}${shard ? ` · shard ${shard.index}/${shard.count}` : ""}`;
+  const figures = [[whole(passed), "passed"], [whole(failed), "failed"], [whole(skipped), "skipped"],
+    [scaled(cycles), "cycles"], [scaled(seconds, "s"), "run time"],
+    ...Object.entries(comparisons).map(([check, count]) => [scaled(count), `${check} checks`]).reverse()];
+  return banner(style, verdict, subject, figures);
+}
+
+const [run] = all("run");
+const failures = all("test").filter((test) => test.status === "fail");
+const margins = all("margin").map(([margin, test]) => ({ ...margin, test }));
+const testWords = (test) =>
+  `${test.status} ${test.name} ${test.file} ${(test.findings ?? []).map((f) => f.rule).join(" ")}`;
+fill(main, [
+  runBanner(run),
+  notices([run.shortfall ?? [], run.summary.notes ?? []].flat()),
+  failures.length > 0 &&
+    section("Failures", paged(failures, (test, n) => (n ? testRow(test) : testRow(test).expand()), 20)),
+  plots(margins, all("latencies")[0], CYCLES),
+  section("All tests", searchable(all("test"), testWords, testRow, 50)),
+]);
