@@ -1,1 +1,31 @@
-//! Drives Verilator-compiled RTL from Rust.
+//! The RTL of `ruim`, compiled by Verilator, for your own tests to drive cycle by cycle.
+//!
+//! This resets the design, has the UART send a byte, and reads the frame off the pin:
+//!
+//! ```
+//! use ruim::verilated::{Model, Start};
+//! use ruim::{Device, Inputs};
+//!
+//! let mut card = Model::built_in().instance(Start { seed: 7, ..Start::default() })?;
+//! let mut pins = Inputs { vcc: true, ..Inputs::default() };
+//! card.clock(&pins, 1);
+//! pins.rst_n = true;
+//!
+//! // An APB write to UART_DATA: a setup cycle, then an access cycle.
+//! let write = Inputs { psel: true, pwrite: true, paddr: 0x10, pwdata: 0x3B, ..pins };
+//! card.clock(&write, 1);
+//! card.clock(&Inputs { penable: true, ..write }, 1);
+//!
+//! let line: Vec<bool> = (0..3720).map(|_| !card.clock(&pins, 1).1.card_low).collect();
+//! let frame: String = line.chunks(372).map(|bit| if bit[186] { 'H' } else { 'L' }).collect();
+//! assert_eq!(frame, "LHHLHHHLLH");
+//! # std::io::Result::Ok(())
+//! ```
+
+#[doc(hidden)]
+pub mod cache;
+#[doc(hidden)]
+pub mod verilate;
+pub mod verilated;
+
+pub use ruim_bench::{Device, Inputs, Outputs};

@@ -1,1 +1,5 @@
-//! The `ruim-bench` library.
+//! The testbench: terminal, firmware, scoreboard and the vector language.
+
+mod device;
+
+pub use device::{Device, Inputs, Outputs};

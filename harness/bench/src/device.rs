@@ -1,0 +1,57 @@
+//! What the bench needs of a simulator.
+
+use ruim_cave::State;
+
+/// The levels that the bench puts on a design's inputs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Inputs {
+    pub vcc: bool,
+    pub rst_n: bool,
+    /// The terminal pulls I/O low.
+    pub terminal_low: bool,
+    pub psel: bool,
+    pub penable: bool,
+    pub pwrite: bool,
+    pub paddr: u8,
+    pub pwdata: u32,
+}
+
+/// A design's outputs after a call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Outputs {
+    /// The card pulls I/O low.
+    pub card_low: bool,
+    /// The card drives I/O high, which an open-drain one never does.
+    pub card_high: bool,
+    pub irq: bool,
+    /// Flips one clock after the trace port has shown a CAVE round.
+    pub round_toggle: bool,
+    /// These three are as the call's first rising edge found them.
+    pub pready: bool,
+    pub pslverr: bool,
+    pub prdata: u32,
+    /// The design has ended its simulation, and clocks no more.
+    pub stopped: bool,
+}
+
+/// One instance of a design under test.
+pub trait Device {
+    /// Clocks until `card_low`, `card_high`, `irq` or `round_toggle` changes or `limit` cycles
+    /// pass. Returns how many did.
+    fn clock(&mut self, inputs: &Inputs, limit: u64) -> (u64, Outputs);
+
+    /// Applies the inputs with CLK held at a level, and lets time pass.
+    fn hold(&mut self, inputs: &Inputs, clk_high: bool, nanoseconds: u64) -> Outputs;
+
+    /// The CAVE state that goes with the latest flip of `round_toggle`.
+    fn round_state(&mut self) -> State;
+
+    /// Takes what the design has printed.
+    fn printed(&mut self) -> String;
+
+    /// Why the design has ended its simulation, if it has.
+    fn stop_reason(&mut self) -> Option<String>;
+
+    /// Runs the design's final blocks and writes out its waves or coverage.
+    fn finish(&mut self) -> std::io::Result<()>;
+}

@@ -1,0 +1,9 @@
+uart/uart_pkg.sv
+uart/etu_timer.sv
+uart/uart_fifo.sv
+uart/uart_line.sv
+uart/ruim_uart.sv
+cave/cave_pkg.sv
+cave/cave_core.sv
+cave/ruim_cave.sv
+ruim_top.sv

@@ -1,0 +1,52 @@
+// The UART's register addresses and the codes of ISO/IEC 7816-3.
+package uart_pkg;
+  localparam logic [6:0] AddrCtrl      = 7'h00;
+  localparam logic [6:0] AddrRate      = 7'h04;
+  localparam logic [6:0] AddrGuard     = 7'h08;
+  localparam logic [6:0] AddrNull      = 7'h0C;
+  localparam logic [6:0] AddrData      = 7'h10;
+  localparam logic [6:0] AddrStatus    = 7'h14;
+  localparam logic [6:0] AddrIrqEnable = 7'h18;
+
+  // The T=0 procedure byte that asks for more time.
+  localparam logic [7:0] NullByte = 8'h60;
+
+  // F/2 for the high nibble of TA1 (every F is even); 0 for a reserved code.
+  function automatic logic [10:0] half_f(input logic [3:0] code);
+    case (code)
+      4'h0, 4'h1: half_f = 11'd186;
+      4'h2:       half_f = 11'd279;
+      4'h3:       half_f = 11'd372;
+      4'h4:       half_f = 11'd558;
+      4'h5:       half_f = 11'd744;
+      4'h6:       half_f = 11'd930;
+      4'h9:       half_f = 11'd256;
+      4'hA:       half_f = 11'd384;
+      4'hB:       half_f = 11'd512;
+      4'hC:       half_f = 11'd768;
+      4'hD:       half_f = 11'd1024;
+      default:    half_f = 11'd0;
+    endcase
+  endfunction
+
+  // D for the low nibble of TA1; 0 for a reserved code.
+  function automatic logic [6:0] d_value(input logic [3:0] code);
+    case (code)
+      4'h1:    d_value = 7'd1;
+      4'h2:    d_value = 7'd2;
+      4'h3:    d_value = 7'd4;
+      4'h4:    d_value = 7'd8;
+      4'h5:    d_value = 7'd16;
+      4'h6:    d_value = 7'd32;
+      4'h7:    d_value = 7'd64;
+      4'h8:    d_value = 7'd12;
+      4'h9:    d_value = 7'd20;
+      default: d_value = 7'd0;
+    endcase
+  endfunction
+
+  // A byte to its line levels, first bit lowest, or the other way round.
+  function automatic logic [7:0] recode(input logic inverse, input logic [7:0] b);
+    recode = inverse ? ~{b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7]} : b;
+  endfunction
+endpackage

@@ -1,0 +1,55 @@
+// Verilator's run-time library, with the hooks that runtime.h announces.
+#define VERILATOR_VERILATED_CPP_
+#include "runtime.h"
+
+#include "verilated.h"
+#include "verilated_imp.h"
+
+// Verilator reseeds every thread's generator when any thread sets a seed, which would make one test's
+// random values depend on the others. Each thread gets an epoch of its own instead.
+#define randSeedEpoch() randSeedEpoch() * 0 + ruim::seed_epoch
+#include "verilated.cpp"
+#include "verilated_threads.cpp"
+
+namespace ruim {
+thread_local std::string* console = nullptr;
+thread_local uint32_t seed_epoch = 1;
+
+int print(const char* format, ...) {
+    constexpr size_t kept = 64 * 1024;
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (!console) return length;
+    // The end is kept, since a failed assertion speaks last.
+    if (console->size() > 2 * kept) console->erase(0, kept);
+    console->append(text);
+    return length;
+}
+
+void loop_turn() {
+    constexpr uint32_t turns_between_looks = 1u << 27;
+    static thread_local uint32_t turns = 0, epoch = 0;
+    static thread_local uint64_t time = 0;
+    if (++turns % turns_between_looks != 0) return;
+    const uint64_t now = Verilated::threadContextp()->time();
+    if (now == time && epoch == seed_epoch) throw std::runtime_error{"a loop in the design never ends"};
+    time = now;
+    epoch = seed_epoch;
+}
+
+[[noreturn]] static void stop(const char* file, int line, const std::string& what) {
+    const bool placed = file && *file;
+    throw std::runtime_error{placed ? std::string{file} + ":" + std::to_string(line) + ": " + what : what};
+}
+}  // namespace ruim
+
+void vl_finish(const char* file, int line, const char*) { ruim::stop(file, line, "$finish"); }
+
+void vl_stop(const char* file, int line, const char*) {
+    ruim::stop(file, line, "a failed assertion, $error, $fatal or $stop");
+}
+
+void vl_fatal(const char* file, int line, const char*, const char* message) { ruim::stop(file, line, message); }

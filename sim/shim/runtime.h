@@ -1,0 +1,21 @@
+// Included before anything of Verilator's, so that a design reports to us and never ends the process.
+#pragma once
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+#define VL_USER_FINISH
+#define VL_USER_STOP
+#define VL_USER_FATAL
+#define VL_PRINTF ruim::print
+
+namespace ruim {
+// Where this thread's design prints; each call into the shim sets it.
+extern thread_local std::string* console;
+// Raised to make this thread take its context's seed.
+extern thread_local uint32_t seed_epoch;
+
+int print(const char* format, ...);
+// Called on each turn of a loop in the design; throws if simulated time has stopped passing.
+void loop_turn();
+}  // namespace ruim

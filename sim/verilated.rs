@@ -1,0 +1,153 @@
+//! The safe wrapper around the C shim.
+#![allow(unsafe_code)]
+
+use crate::verilate::Variant;
+use ruim_bench::{Device, Inputs, Outputs};
+use ruim_cave::State;
+use std::ffi::{CStr, CString, c_char};
+use std::io::{self, Error};
+use std::path::Path;
+
+#[allow(non_camel_case_types)]
+mod shim {
+    include!(concat!(env!("OUT_DIR"), "/shim.rs"));
+}
+
+unsafe extern "C" {
+    safe fn ruim_fast_api() -> &'static shim::ruim_api;
+    safe fn ruim_waves_api() -> &'static shim::ruim_api;
+}
+
+/// Calls a function of the shim on an instance.
+macro_rules! call {
+    ($instance:expr, $function:ident $(, $argument:expr)*) => {
+        // SAFETY: the handle came from this table's `create` and lives until `drop`; pointer
+        // arguments are borrowed for the call; the shim lets no exception out.
+        unsafe { ($instance.api.$function.expect("the shim fills its table"))($instance.handle $(, $argument)*) }
+    };
+}
+
+/// A compiled design, from which any thread can make instances.
+#[derive(Clone, Copy)]
+pub struct Model(&'static shim::ruim_api);
+
+/// How an instance starts, and what it records.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Start<'a> {
+    /// Decides the values that registers hold before reset.
+    pub seed: u64,
+    /// Which planted bug is active, in a build of mutants; 0 is none.
+    pub mutant: u16,
+    /// A VCD file to write, in a build that traces.
+    pub waves: Option<&'a Path>,
+    /// A `coverage.dat` to write, in a build that counts.
+    pub coverage: Option<&'a Path>,
+}
+
+impl Model {
+    /// The RTL that was compiled into this program.
+    pub fn built_in() -> Self {
+        Self(ruim_fast_api())
+    }
+
+    /// The same, able to write waves.
+    pub fn built_in_with_waves() -> Self {
+        Self(ruim_waves_api())
+    }
+
+    /// Loads a library that was built from the shim. It stays loaded, since it has thread-local state.
+    pub(crate) fn load(library: &Path, variant: Variant) -> io::Result<Self> {
+        type Entry = extern "C" fn() -> &'static shim::ruim_api;
+        // SAFETY: the cache names a library after a digest that covers the shim's sources, so its
+        // entry point has this type.
+        unsafe {
+            let library = Box::leak(Box::new(libloading::Library::new(library).map_err(Error::other)?));
+            let entry = library.get::<Entry>(format!("{}_api", variant.name()).as_bytes());
+            Ok(Self(entry.map_err(Error::other)?()))
+        }
+    }
+
+    /// A fresh instance, with its own simulation context and every input low.
+    pub fn instance(self, start: Start<'_>) -> io::Result<Instance> {
+        let c_path = |path: &Path| CString::new(path.as_os_str().as_encoded_bytes());
+        let waves = start.waves.map(c_path).transpose()?;
+        let coverage = start.coverage.map(c_path).transpose()?;
+        let create = self.0.create.expect("the shim fills its table");
+        let seed = (start.seed ^ (start.seed >> 32)) as u32;
+        // SAFETY: the path is null or a C string that outlives the call.
+        let handle = unsafe { create(seed, start.mutant, pointer(&waves)) };
+        Ok(Instance { api: self.0, handle, coverage })
+    }
+}
+
+/// One running copy of a design. It stays on the thread that made it, whose random numbers it draws.
+pub struct Instance {
+    api: &'static shim::ruim_api,
+    handle: *mut shim::ruim_instance,
+    coverage: Option<CString>,
+}
+
+impl Device for Instance {
+    fn clock(&mut self, inputs: &Inputs, limit: u64) -> (u64, Outputs) {
+        let mut outputs = shim::ruim_outputs::default();
+        let cycles = call!(self, clock, &to_shim(inputs), limit, &mut outputs);
+        (cycles, from_shim(outputs))
+    }
+
+    fn hold(&mut self, inputs: &Inputs, clk_high: bool, nanoseconds: u64) -> Outputs {
+        let mut outputs = shim::ruim_outputs::default();
+        call!(self, hold, &to_shim(inputs), clk_high, nanoseconds, &mut outputs);
+        from_shim(outputs)
+    }
+
+    fn round_state(&mut self) -> State {
+        let mut words = [0; 6];
+        call!(self, round_state, words.as_mut_ptr());
+        let regs = words[2..].iter().rev().fold(0, |high, &word| high << 32 | u128::from(word));
+        let [off1, off2] = (words[0] as u16).to_be_bytes();
+        State {
+            regs: (regs << 16 | u128::from(words[1] >> 16)).to_be_bytes(),
+            lfsr: words[1] << 16 | words[0] >> 16,
+            off1,
+            off2,
+        }
+    }
+
+    fn printed(&mut self) -> String {
+        text(call!(self, printed)).unwrap_or_default()
+    }
+
+    fn stop_reason(&mut self) -> Option<String> {
+        text(call!(self, stop_reason)).filter(|reason| !reason.is_empty())
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        text(call!(self, finish, pointer(&self.coverage))).map_or(Ok(()), |cause| Err(Error::other(cause)))
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        call!(self, destroy);
+    }
+}
+
+fn pointer(text: &Option<CString>) -> *const c_char {
+    text.as_deref().map_or(std::ptr::null(), CStr::as_ptr)
+}
+
+fn text(from_shim: *const c_char) -> Option<String> {
+    // SAFETY: the shim returns null or a C string that lives until its next call.
+    (!from_shim.is_null()).then(|| unsafe { CStr::from_ptr(from_shim) }.to_string_lossy().into_owned())
+}
+
+fn to_shim(inputs: &Inputs) -> shim::ruim_inputs {
+    let Inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata } = *inputs;
+    shim::ruim_inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata }
+}
+
+fn from_shim(outputs: shim::ruim_outputs) -> Outputs {
+    let shim::ruim_outputs { watched, pready, pslverr, prdata, stopped } = outputs;
+    let [card_low, card_high, irq, round_toggle] = [0, 1, 2, 3].map(|bit| watched >> bit & 1 == 1);
+    Outputs { card_low, card_high, irq, round_toggle, pready, pslverr, prdata, stopped }
+}
