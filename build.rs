@@ -11,7 +11,7 @@ use verilate::{RUIM_TOP_INSTANCE, Variant, Verilator};
 
 fn main() {
     // The binary embeds these folders, and a new file in one must rebuild it.
-    for input in ["rtl", "sim/shim", "vectors", "examples"] {
+    for input in ["rtl", "sim/shim", "vectors"] {
         println!("cargo::rerun-if-changed={input}");
     }
     println!("cargo::rerun-if-env-changed=VERILATOR");
@@ -24,7 +24,8 @@ fn main() {
 
 fn build() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let verilator = Verilator::find().map_err(|error| format!("{error}. `make run` installs it."))?;
+    let verilator =
+        Verilator::find().map_err(|error| format!("{error}. `make run` installs it."))?;
     bind(&out)?;
 
     // Cargo runs this script again for a changed vector, which the models do not depend on.
@@ -45,7 +46,8 @@ fn build() -> Result<(), Box<dyn Error>> {
 }
 
 fn model_inputs(verilator: &Verilator) -> Result<String, Box<dyn Error>> {
-    let mut inputs = format!("{}{:?}{:?}", verilator.version, env::var("CXX"), env::var("CXXFLAGS"));
+    let mut inputs =
+        format!("{}{:?}{:?}", verilator.version, env::var("CXX"), env::var("CXXFLAGS"));
     inputs.extend([include_str!("build.rs"), include_str!("sim/verilate.rs"), RUIM_TOP_INSTANCE]);
     inputs.extend(verilate::SHIM.map(|(_, text)| text));
     for file in fs::read_to_string("rtl/files.f")?.lines() {
@@ -68,15 +70,24 @@ fn compile_models(verilator: &Verilator, out: &Path) -> Result<(), Box<dyn Error
         if folder.exists() {
             fs::remove_dir_all(&folder)?;
         }
-        verilator.generate(&folder, variant, RUIM_TOP_INSTANCE, &["-F".into(), "rtl/files.f".into()])?;
-        compiler(variant.optimisation()).file(folder.join("shim.cpp")).try_compile(variant.name())?;
+        verilator.generate(
+            &folder,
+            variant,
+            RUIM_TOP_INSTANCE,
+            &["-F".into(), "rtl/files.f".into()],
+        )?;
+        compiler(variant.optimisation())
+            .file(folder.join("shim.cpp"))
+            .try_compile(variant.name())?;
         runtime.files(variant.extra_runtime().map(|file| verilator.include.join(file)));
     }
     Ok(runtime.file("sim/shim/runtime.cpp").try_compile("ruim_runtime")?)
 }
 
 fn bind(out: &Path) -> Result<(), Box<dyn Error>> {
-    let builder = || bindgen::builder().header("sim/shim/shim.h").allowlist_type("ruim_.*").derive_default(true);
+    let builder = || {
+        bindgen::builder().header("sim/shim/shim.h").allowlist_type("ruim_.*").derive_default(true)
+    };
     // bindgen panics when it finds no libclang.
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| ()));

@@ -34,14 +34,18 @@ pub struct Cache {
 impl Cache {
     /// The folder is `RUIM_CACHE`, or else `ruim` in the user's cache folder.
     pub fn open() -> io::Result<Self> {
-        let named = |variable| env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let named =
+            |variable| env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
         let folder = named("RUIM_CACHE")
             .or_else(|| Some(named("XDG_CACHE_HOME")?.join("ruim")))
             .or_else(|| Some(named("HOME")?.join(".cache/ruim")))
             .ok_or_else(|| Error::other("set RUIM_CACHE to a folder for built designs"))?;
         let folder = std::path::absolute(folder)?;
         fs::create_dir_all(&folder).map_err(|error| {
-            Error::other(format!("cannot use {} for built designs (set RUIM_CACHE): {error}", folder.display()))
+            Error::other(format!(
+                "cannot use {} for built designs (set RUIM_CACHE): {error}",
+                folder.display()
+            ))
         })?;
         Ok(Self { folder, verilator: Verilator::find()? })
     }
@@ -52,7 +56,11 @@ impl Cache {
 
     /// The entry `name`, which `make` writes at the path given to it if there is none yet. An entry
     /// appears whole or not at all, and of several processes that want it only one makes it.
-    pub fn entry(&self, name: &str, make: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<PathBuf> {
+    pub fn entry(
+        &self,
+        name: &str,
+        make: impl FnOnce(&Path) -> io::Result<()>,
+    ) -> io::Result<PathBuf> {
         let path = self.folder.join(name);
         if !path.exists() {
             let lock = fs::File::create(self.folder.join(format!("{name}.lock")))?;
@@ -62,7 +70,8 @@ impl Cache {
                 let scratch = tempfile::tempdir_in(&self.folder)?;
                 let made = scratch.path().join(name);
                 make(&made)?;
-                fs::rename(made, &path).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
+                fs::rename(made, &path)
+                    .or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
             }
         }
         Ok(path)
@@ -78,7 +87,12 @@ impl Cache {
     }
 
     /// The design's model. `on_build` is called if it has to be built first.
-    pub fn model(&self, sources: &Sources, variant: Variant, on_build: impl FnOnce()) -> io::Result<Model> {
+    pub fn model(
+        &self,
+        sources: &Sources,
+        variant: Variant,
+        on_build: impl FnOnce(),
+    ) -> io::Result<Model> {
         // Here places count, since the model names them in its messages and its coverage.
         let text = self.preprocessed(sources, variant.verilator_flags())?;
         let key = digest([&self.toolchain(), &text, &format!("{sources:?}")].map(String::as_str));
@@ -91,7 +105,12 @@ impl Cache {
                 runtime.push(self.runtime_object(&self.verilator.include.join(file))?);
             }
             let mut compiler = self.compiler(variant.optimisation());
-            compiler.arg("-shared").arg(folder.join("shim.cpp")).args(runtime).arg("-o").arg(library);
+            compiler
+                .arg("-shared")
+                .arg(folder.join("shim.cpp"))
+                .args(runtime)
+                .arg("-o")
+                .arg(library);
             succeed(&mut compiler).map(drop)
         })?;
         Model::load(&library, variant)
@@ -103,7 +122,8 @@ impl Cache {
 
     /// Verilator's library takes longer to compile than most designs, so all of them share it.
     fn runtime_object(&self, source: &Path) -> io::Result<PathBuf> {
-        let name = format!("{}-{}.o", source.file_stem().unwrap_or_default().display(), self.toolchain());
+        let name =
+            format!("{}-{}.o", source.file_stem().unwrap_or_default().display(), self.toolchain());
         self.entry(&name, |object| {
             succeed(self.compiler("-O1").arg("-c").arg(source).arg("-o").arg(object)).map(drop)
         })
@@ -119,7 +139,12 @@ impl Cache {
 
     /// A digest of all that decides a build, the design aside.
     fn toolchain(&self) -> String {
-        let tools = [&self.verilator.version, &compiler_name(), env::consts::ARCH, include_str!("verilate.rs")];
+        let tools = [
+            &self.verilator.version,
+            &compiler_name(),
+            env::consts::ARCH,
+            include_str!("verilate.rs"),
+        ];
         digest(tools.into_iter().chain(SHIM.map(|(_, text)| text)))
     }
 }
@@ -130,6 +155,8 @@ fn compiler_name() -> String {
 
 /// A short name for some texts.
 pub fn digest<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    let hash = texts.into_iter().fold(Sha256::new(), |hash, text| hash.chain_update(text).chain_update([0]));
+    let hash = texts
+        .into_iter()
+        .fold(Sha256::new(), |hash, text| hash.chain_update(text).chain_update([0]));
     ruim_text::hex::upper(&hash.finalize()[..12]).to_lowercase()
 }

@@ -96,14 +96,32 @@ impl Verilator {
 
     /// The C++ compiler's options for the run-time library and every model.
     pub fn compiler_flags(&self) -> Vec<OsString> {
-        let flags = ["-std=c++17", "-fPIC", "-fvisibility=hidden", "-fno-stack-protector", "-w", "-DVL_TIME_CONTEXT"];
-        let includes = ["-I".into(), self.include.clone().into(), "-I".into(), self.include.join("vltstd").into()];
+        let flags = [
+            "-std=c++17",
+            "-fPIC",
+            "-fvisibility=hidden",
+            "-fno-stack-protector",
+            "-w",
+            "-DVL_TIME_CONTEXT",
+        ];
+        let includes = [
+            "-I".into(),
+            self.include.clone().into(),
+            "-I".into(),
+            self.include.join("vltstd").into(),
+        ];
         flags.into_iter().map(OsString::from).chain(includes).collect()
     }
 
     /// Fills `folder` with the model of the design that `arguments` name and `instance` connects,
     /// and with the shim. What is left to do is to compile its `shim.cpp` and the run-time library.
-    pub fn generate(&self, folder: &Path, variant: Variant, instance: &str, arguments: &[OsString]) -> io::Result<()> {
+    pub fn generate(
+        &self,
+        folder: &Path,
+        variant: Variant,
+        instance: &str,
+        arguments: &[OsString],
+    ) -> io::Result<()> {
         let name = variant.name();
         let generated = folder.join("model");
         fs::create_dir_all(&generated)?;
@@ -123,7 +141,8 @@ impl Verilator {
                 .arg(folder.join("ruim_bench.sv")),
         )?;
 
-        let mut sources: Vec<PathBuf> = fs::read_dir(&generated)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+        let mut sources: Vec<PathBuf> =
+            fs::read_dir(&generated)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
         sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
         sources.sort();
         let mut header = format!(
@@ -137,10 +156,16 @@ impl Verilator {
             let text = guard_loops(&String::from_utf8_lossy(&fs::read(source)?));
             bytes += text.len();
             fs::write(source, text)?;
-            header += &format!("#include \"model/{}\"\n", source.file_name().unwrap_or_default().display());
+            header += &format!(
+                "#include \"model/{}\"\n",
+                source.file_name().unwrap_or_default().display()
+            );
         }
         let inlined = variant == Variant::Fast && bytes < MOST_BYTES_INLINED;
-        header += &format!("#define RUIM_INLINING {}\n", if inlined { "__attribute__((flatten))" } else { "" });
+        header += &format!(
+            "#define RUIM_INLINING {}\n",
+            if inlined { "__attribute__((flatten))" } else { "" }
+        );
         fs::write(folder.join("model.h"), header)
     }
 }
@@ -163,7 +188,8 @@ fn guard_loops(source: &str) -> String {
 /// Runs a tool and returns its output; if it fails, the error holds all that it said.
 pub fn succeed(command: &mut Command) -> io::Result<String> {
     let program = command.get_program().display().to_string();
-    let output = command.output().map_err(|error| Error::other(format!("cannot run {program}: {error}")))?;
+    let output =
+        command.output().map_err(|error| Error::other(format!("cannot run {program}: {error}")))?;
     let stdout = String::from_utf8_lossy(&output.stdout);
     if output.status.success() {
         return Ok(stdout.into_owned());

@@ -61,7 +61,8 @@ impl Model {
         // SAFETY: the cache names a library after a digest that covers the shim's sources, so its
         // entry point has this type.
         unsafe {
-            let library = Box::leak(Box::new(libloading::Library::new(library).map_err(Error::other)?));
+            let library =
+                Box::leak(Box::new(libloading::Library::new(library).map_err(Error::other)?));
             let entry = library.get::<Entry>(format!("{}_api", variant.name()).as_bytes());
             Ok(Self(entry.map_err(Error::other)?()))
         }
@@ -122,7 +123,8 @@ impl Device for Instance {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        text(call!(self, finish, pointer(&self.coverage))).map_or(Ok(()), |cause| Err(Error::other(cause)))
+        text(call!(self, finish, pointer(&self.coverage)))
+            .map_or(Ok(()), |cause| Err(Error::other(cause)))
     }
 }
 
@@ -138,7 +140,8 @@ fn pointer(text: &Option<CString>) -> *const c_char {
 
 fn text(from_shim: *const c_char) -> Option<String> {
     // SAFETY: the shim returns null or a C string that lives until its next call.
-    (!from_shim.is_null()).then(|| unsafe { CStr::from_ptr(from_shim) }.to_string_lossy().into_owned())
+    (!from_shim.is_null())
+        .then(|| unsafe { CStr::from_ptr(from_shim) }.to_string_lossy().into_owned())
 }
 
 fn to_shim(inputs: &Inputs) -> shim::ruim_inputs {
