@@ -83,6 +83,12 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, MergeError> {
     Ok(coverage.map_or(Merged::Run(run), Merged::Coverage))
 }
 
+/// Whether the file is the whole result of a run, or of one shard of it.
+pub fn is_complete(path: &Path) -> bool {
+    let document = Spool::new().ok().and_then(|mut spool| read::document(path, &mut spool).ok());
+    document.is_some_and(|document| document.run.complete && whole(&document).is_ok())
+}
+
 fn add_coverage(sum: &mut Coverage, part: Coverage) {
     sum.passed += part.passed;
     sum.failed += part.failed;

@@ -4,7 +4,9 @@ const main = document.querySelector("main");
 const badge = (style, label = style) => el(`span.badge.${style}`, label);
 const section = (title, ...content) => el("section", el("h2", title), content);
 const notices = (notes) => notes.map((note) => el("p.notice", note));
-const styleOf = (finding) => (finding.severity === "error" ? "fail" : "warn");
+const isError = (finding) => finding.severity === "error";
+const styleOf = (finding) => (isError(finding) ? "fail" : "warn");
+const errorsFirst = (findings) => [...findings].sort((a, b) => isError(b) - isError(a));
 
 /** The verdict and the main figures, each a [value, label]. */
 function banner(style, verdict, subject, figures) {

@@ -1,7 +1,7 @@
 // The page of a run.
 
 function testDetails(test) {
-  const findings = test.findings ?? [];
+  const findings = errorsFirst(test.findings ?? []);
   const path = (label, value) => value && el("p.path", el("span.faint", label), el("code", value));
   return [
     test.reason && el("p", test.reason),
@@ -15,7 +15,7 @@ function testDetails(test) {
 }
 
 function testRow(test) {
-  const cause = test.findings?.[0]?.rule ?? test.reason;
+  const cause = errorsFirst(test.findings ?? [])[0]?.rule ?? test.reason;
   const summary = [badge(test.status), el("b", test.name), el("span.faint.wide", test.file),
     el("span.faint", cause), el("span.number", test.cycles > 0 && `${whole(test.cycles)} cycles`)];
   const row = expandable(summary, () => testDetails(test));
