@@ -14,3 +14,8 @@ impl DecodeError {
         Self { offset, message: message.into() }
     }
 }
+
+/// A change that a layout cannot hold. The message names the field.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct EditError(pub String);
