@@ -3,7 +3,7 @@
 use crate::codes::Rights;
 use crate::commands::{self, Apdu, CommandInfo, Direction, Peripherals, Reply, Stop, status};
 use crate::operations::Cursor;
-use crate::store::FilePath;
+use crate::store::{Condition, FilePath};
 use crate::{Edition, Profile, Randomness, toolkit, uicc};
 use ruim_cave::{CaveEngine, EngineFault};
 use std::{fmt, mem};
@@ -14,6 +14,9 @@ pub struct Card {
     /// What survives a reset.
     pub(crate) memory: Profile,
     pub(crate) session: Session,
+    pub(crate) cave: commands::cave::State,
+    pub(crate) otasp: commands::otasp::State,
+    pub(crate) ip: commands::ip::State,
     pub(crate) toolkit: toolkit::State,
     pub(crate) uicc: uicc::State,
 }
@@ -42,6 +45,9 @@ impl Card {
         Self {
             memory: profile.clone(),
             session: Session::default(),
+            cave: Default::default(),
+            otasp: Default::default(),
+            ip: Default::default(),
             toolkit: toolkit::State::default(),
             uicc: uicc::State::default(),
         }
@@ -136,6 +142,11 @@ impl Card {
 
     fn find(&self, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
         commands::find(self.memory.edition(), cla, ins)
+    }
+
+    /// Every CDMA command needs CHV1, as the files that it works on do.
+    pub(crate) fn require_chv1(&self) -> Result<(), Stop> {
+        if self.satisfies(Condition::Chv1) { Ok(()) } else { Err(status::DENIED) }
     }
 
     /// Keeps `data` for GET RESPONSE, and announces its length after `sw1`.

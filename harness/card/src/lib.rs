@@ -27,6 +27,7 @@ mod profile;
 mod random;
 mod secrets;
 mod store;
+mod subscription;
 mod toolkit;
 mod uicc;
 

@@ -1,5 +1,6 @@
 //! Keys and counters that the card keeps outside its files, where no command can read them.
 
+use ruim_cave::{AKey, Ssd, SsdA, SsdB};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -65,6 +66,28 @@ impl Secrets {
 
     pub fn remove(&mut self, name: &'static str, index: Option<u8>) {
         Arc::make_mut(&mut self.0).remove(&(name, index));
+    }
+
+    /// Zeros, on a card that has not been given this key.
+    fn cave_key(&self, name: &'static str) -> [u8; 8] {
+        self.get(name, None).and_then(|key| key.try_into().ok()).unwrap_or_default()
+    }
+
+    pub fn a_key(&self) -> AKey {
+        AKey::new(self.cave_key(A_KEY))
+    }
+
+    pub fn set_a_key(&mut self, a_key: AKey) {
+        self.set(A_KEY, None, a_key.expose());
+    }
+
+    pub fn ssd(&self) -> Ssd {
+        Ssd { a: SsdA::new(self.cave_key(SSD_A)), b: SsdB::new(self.cave_key(SSD_B)) }
+    }
+
+    pub fn set_ssd(&mut self, ssd: Ssd) {
+        self.set(SSD_A, None, ssd.a.expose());
+        self.set(SSD_B, None, ssd.b.expose());
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (SecretName, &[u8])> {

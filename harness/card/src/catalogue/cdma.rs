@@ -30,8 +30,8 @@ pub(super) const fn at(id: u16) -> FilePath {
 #[rustfmt::skip]
 pub const REVISION_0: &[FileSpec] = &[
     df(DF_CDMA, "DF_CDMA", "The CDMA application"),
-    ef(COUNT, "COUNT", "Call count", cyclic(2, 1), USER).rev0_only().zeros(),
-    ef(COUNT, "COUNT", "Call count", cyclic(2, 1), Access { increase: Chv1, ..USER }).later_only().zeros(),
+    ef(at(0x6F21), "COUNT", "Call count", cyclic(2, 1), USER).rev0_only().zeros(),
+    ef(at(0x6F21), "COUNT", "Call count", cyclic(2, 1), Access { increase: Chv1, ..USER }).later_only().zeros(),
     ef(IMSI_M, "IMSI_M", "IMSI with a MIN", transparent(10), ISSUER).rev0_only().holding(TEST_IMSI),
     ef(IMSI_M, "IMSI_M", "IMSI with a MIN", transparent(10), ISSUER.invalidation(Adm, Chv1)).later_only().holding(TEST_IMSI),
     ef(IMSI_T, "IMSI_T", "True IMSI", transparent(10), ISSUER).rev0_only().zeros(),
@@ -113,7 +113,7 @@ pub const LATER: &[FileSpec] = &[
     // The password "test".
     ef(SIPPAPSS, "SIPPAPSS", "Simple IP PAP secrets", transparent(34), USER).at_least(1).services(SIMPLE_IP)
         .holding(&["061023A32B9BA0"]),
-    ef(MECRP, "MECRP", "The handset's class mark and revision", transparent(3), USER).optional().zeros(),
+    ef(at(0x6F55), "MECRP", "The handset's class mark and revision", transparent(3), USER).optional().zeros(),
     ef(at(0x6F56), "HRPDCAP", "HRPD authentication capabilities", transparent(3), ISSUER).services(HRPD).holding(&["50F880"]),
     ef(at(0x6F57), "HRPDUPP", "HRPD user profile", transparent(83), ISSUER).at_least(1).services(HRPD)
         .holding(&["121075736572406578616D706C652E636F6D10"]),

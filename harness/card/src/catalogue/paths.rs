@@ -9,7 +9,6 @@ pub const DF_TELECOM: FilePath = MF.join(0x7F10);
 pub const MSISDN: FilePath = DF_TELECOM.join(0x6F40);
 
 pub const DF_CDMA: FilePath = MF.join(0x7F25);
-pub const COUNT: FilePath = DF_CDMA.join(0x6F21);
 pub const IMSI_M: FilePath = DF_CDMA.join(0x6F22);
 pub const IMSI_T: FilePath = DF_CDMA.join(0x6F23);
 pub const AH: FilePath = DF_CDMA.join(0x6F25);
@@ -31,7 +30,6 @@ pub const MDN: FilePath = DF_CDMA.join(0x6F44);
 pub const MAXPRL: FilePath = DF_CDMA.join(0x6F45);
 pub const SPCS: FilePath = DF_CDMA.join(0x6F46);
 pub const SIPPAPSS: FilePath = DF_CDMA.join(0x6F50);
-pub const MECRP: FilePath = DF_CDMA.join(0x6F55);
 pub const CSSPR: FilePath = DF_CDMA.join(0x6F58);
 pub const EPRL: FilePath = DF_CDMA.join(0x6F5A);
 pub const SF_EUIMID: FilePath = DF_CDMA.join(0x6F74);

@@ -1,8 +1,12 @@
 //! The command table, and a module of handlers for each family of commands.
 
+pub(crate) mod cave;
 mod chv;
 mod exchange;
 mod files;
+mod identity;
+pub(crate) mod ip;
+pub(crate) mod otasp;
 pub(crate) mod status;
 
 pub(crate) use exchange::{Apdu, Outcome, Peripherals, Reply, Stop};
@@ -92,7 +96,6 @@ pub(crate) const fn command(
 }
 
 impl CommandInfo {
-    #[allow(dead_code)]
     pub(crate) const fn under(self, class: Class, edition: Edition) -> Self {
         Self { class, edition, ..self }
     }
@@ -116,7 +119,17 @@ impl CommandInfo {
 
 /// Every command of every edition.
 pub static COMMANDS: LazyLock<Vec<CommandInfo>> = LazyLock::new(|| {
-    [files::COMMANDS, chv::COMMANDS, crate::toolkit::COMMANDS, crate::uicc::COMMANDS].concat()
+    [
+        files::COMMANDS,
+        chv::COMMANDS,
+        cave::COMMANDS,
+        identity::COMMANDS,
+        otasp::COMMANDS,
+        ip::COMMANDS,
+        crate::toolkit::COMMANDS,
+        crate::uicc::COMMANDS,
+    ]
+    .concat()
 });
 
 /// The command with this class and instruction, in any edition.

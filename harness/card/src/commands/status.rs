@@ -11,6 +11,7 @@ pub const DATA_WAITS: u8 = 0x9F;
 pub const OUT_OF_RANGE: Stop = Stop::Status(0x9402);
 pub const NOT_FOUND: Stop = Stop::Status(0x9404);
 pub const DENIED: Stop = Stop::Status(0x9804);
+pub const OUT_OF_SEQUENCE: Stop = Stop::Status(0x9834);
 pub const WRONG_LENGTH: Stop = Stop::Status(0x6700);
 pub const WRONG_PARAMETERS: Stop = Stop::Status(0x6B00);
 pub const UNKNOWN_INSTRUCTION: Stop = Stop::Status(0x6D00);

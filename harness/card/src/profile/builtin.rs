@@ -27,6 +27,7 @@ const CODES: [(Key, &[u8; 8]); 5] = [
 ];
 
 /// The subscriber of the test vectors of S.S0053 3.1.
+pub const TEST_ESN: u32 = 0xD75A96EC;
 const CAVE_KEYS: [(&str, u64); 3] =
     [(A_KEY, 0xC442F56BE9E17158), (SSD_A, 0xCC3812949F4DCD0D), (SSD_B, 0x31050234580E63B4)];
 

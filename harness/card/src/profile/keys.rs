@@ -1,7 +1,7 @@
 //! The top-level keys of a profile.
 
 use super::value::{self, Invalid};
-use super::{Profile, files, secrets};
+use super::{Profile, files, identities, secrets};
 use crate::{Edition, paths};
 use std::borrow::Cow;
 use std::path::Path;
@@ -23,6 +23,16 @@ const KEYS: &[(&str, Setter)] = &[
     ("format", format),
     ("edition", edition),
     ("atr", atr),
+    ("imsi", identities::imsi),
+    ("imsi_t", identities::imsi_t),
+    ("iccid", identities::iccid),
+    ("euimid", identities::euimid),
+    ("uimid", identities::uimid),
+    ("esn", identities::esn),
+    ("mdn", identities::mdn),
+    ("spc", identities::spc),
+    ("spn", identities::spn),
+    ("prl", identities::prl),
     ("use_uimid", use_uimid),
     (FILES, files::apply),
     ("secrets", secrets::apply),
@@ -111,8 +121,8 @@ fn atr(profile: &mut Profile, value: &Value, _: &Path) -> Result<(), Invalid> {
 
 fn use_uimid(profile: &mut Profile, value: &Value, _: &Path) -> Result<(), Invalid> {
     let wanted = value::truth(value)?;
-    match profile.store.content(paths::USGIND).first() {
-        Some(usage) => profile.store.write(paths::USGIND, 0, &[usage & !1 | u8::from(wanted)]),
+    match profile.file(paths::USGIND) {
+        Some(_) => profile.store.write_bits(paths::USGIND, 0x01, wanted.into()),
         None => profile.prefers_uimid = wanted,
     }
     Ok(())

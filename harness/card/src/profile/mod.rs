@@ -4,6 +4,7 @@ mod builtin;
 mod compare;
 mod export;
 mod files;
+mod identities;
 mod image;
 mod keys;
 mod load;

@@ -1,9 +1,10 @@
 //! A profile's `[secrets]` and `[tries]` tables. No message here repeats a secret.
 
-use super::Profile;
 use super::value::{self, Invalid};
+use super::{Profile, builtin};
 use crate::codes::{CodeValue, Key};
-use crate::secrets::{Lengths, SecretSpec, specs};
+use crate::secrets::{A_KEY, Lengths, SecretSpec, specs};
+use ruim_cave::{AKeyEntry, Software};
 use std::path::Path;
 use toml::Value;
 
@@ -19,6 +20,8 @@ pub fn apply(profile: &mut Profile, table: &Value, _: &Path) -> Result<(), Inval
     value::entries(value::table(table)?).iter().try_for_each(|(name, value)| {
         let outcome = if let Some(key) = key_named(name) {
             set_code(profile, key, value)
+        } else if let Some(typed) = typed_a_key(name, value) {
+            set_typed_a_key(profile, &typed)
         } else if let Some(spec) = specs().find(|spec| spec.name == name) {
             set_family(profile, spec, value)
         } else if super::keys::names().any(|key| key == name) {
@@ -50,6 +53,27 @@ fn set_code(profile: &mut Profile, key: Key, value: &Value) -> Result<(), Invali
             bytes.ok_or_else(|| Invalid::new(format!("expected {digits}, or 8 bytes in hex")))?;
     }
     profile.codes.set(key, code);
+    Ok(())
+}
+
+/// Sixteen digits are hex; any other number of them is what a user types into a handset.
+fn typed_a_key(name: &str, value: &Value) -> Option<String> {
+    let digits = value::digits(value).ok().filter(|_| name == A_KEY)?;
+    Some(digits).filter(|all| all.len() != 16 && all.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+fn set_typed_a_key(profile: &mut Profile, typed: &str) -> Result<(), Invalid> {
+    let entry: AKeyEntry = typed.parse().map_err(Invalid::new)?;
+    // Before any handset is known, the entry may be meant for the card or for the test subscriber.
+    let esns = profile.esn(None).map_or(vec![profile.uimid(), builtin::TEST_ESN], |esn| vec![esn]);
+    let a_key = esns.iter().find_map(|&esn| entry.verify(&mut Software, esn).ok()?);
+    let tried: Vec<_> = esns.iter().map(|esn| format!("{esn:08X}")).collect();
+    profile.secrets.set_a_key(a_key.ok_or_else(|| {
+        let tried = tried.join(" or ");
+        Invalid::new(format!(
+            "the check digits are wrong for ESN {tried}; the key `esn` names another"
+        ))
+    })?);
     Ok(())
 }
 

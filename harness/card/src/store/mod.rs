@@ -138,6 +138,12 @@ impl Store {
         });
     }
 
+    /// Changes the bits of the first byte that `mask` selects.
+    pub fn write_bits(&mut self, path: FilePath, mask: u8, bits: u8) {
+        let [old] = self.bytes(path);
+        self.write(path, 0, &[old & !mask | bits & mask]);
+    }
+
     /// Writes from the start, and fills the rest of the file with FF.
     pub fn replace(&mut self, path: FilePath, bytes: &[u8]) {
         self.edit(path, |file| file.content.fill(0xFF));
