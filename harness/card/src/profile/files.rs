@@ -5,9 +5,11 @@ use super::{Profile, load};
 use crate::catalogue::MAX_FILE_SIZE;
 use crate::store::{Access, Condition, File, FilePath, Structure};
 use crate::{Edition, FileSpec, catalogue, paths};
+use std::collections::BTreeMap;
 use std::path::Path;
 use toml::Value;
 
+const MAX_FILES: usize = 4096;
 const MAX_RECORDS: usize = 255;
 /// INCREASE answers with the record and three more bytes.
 const MAX_INCREASED_RECORD: usize = 252;
@@ -63,6 +65,9 @@ pub fn resolve(profile: &Profile, name: &str) -> Result<FilePath, Invalid> {
     let mut parts = spelt.split(['/', '\\']).map(str::trim).filter(|part| !part.is_empty());
     let answering = |part| names(profile).filter(move |(path, name)| answers_to(*path, name, part));
     let first = parts.next().and_then(|part| {
+        if identifier(part) == Some(paths::MF.id()) {
+            return Some(paths::MF);
+        }
         let nearness = |path: &FilePath| (path.parent() != Some(paths::DF_CDMA), path.depth());
         answering(part).map(|(path, _)| path).min_by_key(nearness)
     });
@@ -86,24 +91,28 @@ fn missing(profile: &Profile, name: &str, advice: &str) -> Invalid {
 }
 
 pub fn apply(profile: &mut Profile, table: &Value, folder: &Path) -> Result<(), Invalid> {
-    let mut entries: Vec<_> = value::table(table)?.iter().collect();
-    // Parents come first, and files that follow others last, so that what is written of them holds.
-    entries.sort_by_cached_key(|(name, _)| {
-        let path = resolve(profile, name).ok();
-        (path.is_none(), path == Some(paths::MAXPRL), path)
-    });
-    entries.into_iter().try_for_each(|(name, value)| {
-        apply_one(profile, name, value, folder).map_err(|invalid| invalid.under(name))
+    let mut entries = BTreeMap::new();
+    for (name, value) in value::table(table)? {
+        let path = resolve(profile, name).map_err(|invalid| invalid.under(name))?;
+        // Parents come first, and a file that follows others last, so that what is said of it holds.
+        if let Some((other, _)) = entries.insert((path == paths::MAXPRL, path), (name, value)) {
+            return Err(
+                Invalid::bad_key(format!("`{other}` and `{name}` are the same file")).under(other)
+            );
+        }
+    }
+    entries.into_iter().try_for_each(|((_, path), (name, value))| {
+        apply_one(profile, path, value, folder).map_err(|invalid| invalid.under(name))
     })
 }
 
 fn apply_one(
     profile: &mut Profile,
-    name: &str,
+    path: FilePath,
     value: &Value,
     folder: &Path,
 ) -> Result<(), Invalid> {
-    let path = resolve(profile, name)?;
+    let name = &path.to_string();
     if value::is_removal(value) {
         if find(profile, name)?.path == paths::MF {
             return Err(Invalid::new("the MF cannot be removed"));
@@ -290,6 +299,8 @@ fn check(profile: &Profile, file: &File) -> Result<(), Invalid> {
         .is_some_and(|parent| !profile.file(parent).is_some_and(File::is_directory))
     {
         "has no directory above it".into()
+    } else if profile.file(path).is_none() && profile.files().count() >= MAX_FILES {
+        format!("is one file more than the limit of {MAX_FILES}")
     } else if path.ancestors().skip(1).any(|above| above.id() == path.id()) {
         "has the identifier of a directory above it".into()
     } else if file.is_directory() && size > 0 {

@@ -69,7 +69,6 @@ pub fn euimid(profile: &mut Profile, value: &Value, _: &Path) -> Outcome {
     let (byte, bits) = SHORT_FORM_SERVICE;
     let mut services = profile.store.bytes::<2>(paths::CST)[byte] & !bits;
     let pseudo_uimid = if value::text(value).is_ok_and(|text| text.eq_ignore_ascii_case("iccid")) {
-        profile.store.remove(paths::SF_EUIMID);
         Iccid::from_file(profile.store.content(paths::ICCID)).map_err(Invalid::new)?.pseudo_uimid()
     } else {
         let short_form = hex_of(value, &[7], "14 hex digits or `iccid`")?;

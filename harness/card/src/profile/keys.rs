@@ -14,6 +14,7 @@ const FILES: &str = "files";
 pub const FORMAT: usize = 1;
 /// Twice what ISO/IEC 7816-3 allows, since an ATR may be malformed on purpose.
 const MAX_ATR_BYTES: usize = 66;
+const MAX_KEY_BYTES: usize = 256;
 
 type Setter = fn(&mut Profile, &Value, &Path) -> Result<(), Invalid>;
 
@@ -78,6 +79,9 @@ fn unknown(key: &str) -> Invalid {
 
 /// One `KEY VALUE` pair, as a vector or the command line gives it.
 pub fn set(profile: &mut Profile, key: &str, text: &str, folder: &Path) -> Result<(), Invalid> {
+    if key.len() > MAX_KEY_BYTES {
+        return Err(Invalid::bad_key(format!("a key has at most {MAX_KEY_BYTES} characters")));
+    }
     let text = text.trim();
     let value = if text.starts_with(['[', '{', '"', '\'']) {
         text.parse().map_err(|error: toml::de::Error| Invalid::new(error.message().trim()))?
@@ -86,7 +90,9 @@ pub fn set(profile: &mut Profile, key: &str, text: &str, folder: &Path) -> Resul
     };
     let key = key.replace('"', "");
     let head = key.split('.').next().unwrap_or_default();
-    let is_key = names().any(|name| name == value::plain(head));
+    // Where a key and a file share a name, as `prl` does, only the file takes more than plain text.
+    let suits_only_a_file = head != key || !value.is_str() || value::is_removal(&value);
+    let is_key = !suits_only_a_file && names().any(|name| name == value::plain(head));
     let is_file = !is_key && (head.contains('/') || files::resolve(profile, head).is_ok());
     let mut value = key.rsplit('.').fold(value, |inner, part| value::nest(part, inner));
     if is_file {
