@@ -7,6 +7,8 @@ use ruim_codec::{Content, EditError, Layout, files};
 
 /// EF_CSSPR holds this while the extended list is the one in force, and otherwise FF.
 const EXTENDED_REVISION: u8 = 3;
+/// In revision 0, PR_LIST_MAX_SIZE and PR_LIST_SIZE stand before the list.
+const REV0_SIZE_FIELDS: usize = 4;
 
 /// A list that has passed its checks, as its file will hold it.
 #[derive(Clone)]
@@ -65,8 +67,25 @@ impl Profile {
     /// The most bytes that a list may have.
     pub(crate) fn list_capacity(&self, format: Format) -> usize {
         let size = self.store.content(list_file(format)).len();
-        // In revision 0, PR_LIST_MAX_SIZE and PR_LIST_SIZE stand before the list.
-        if self.edition == Edition::Rev0 { size.saturating_sub(4) } else { size }
+        if self.edition > Edition::Rev0 {
+            return size;
+        }
+        let stated = u16::from_le_bytes(self.store.bytes(paths::PRL));
+        size.saturating_sub(REV0_SIZE_FIELDS).min(stated.into())
+    }
+
+    /// Brings the stated capacity of a list in line with its file, which had `old_size` bytes.
+    pub(crate) fn list_file_resized(&mut self, path: FilePath, old_size: usize) {
+        let size = self.store.content(path).len() as u16;
+        let stated = |size: u16| size.saturating_sub(REV0_SIZE_FIELDS as u16).to_le_bytes();
+        match (self.edition, path) {
+            (Edition::Rev0, paths::PRL) if self.store.bytes(path) == stated(old_size as u16) => {
+                self.store.write(path, 0, &stated(size));
+            }
+            (_, paths::PRL) => self.store.write(paths::MAXPRL, 0, &size.to_be_bytes()),
+            (_, paths::EPRL) => self.store.write(paths::MAXPRL, 2, &size.to_be_bytes()),
+            _ => {}
+        }
     }
 
     /// The list in force, as it goes over the air, unless its file holds none.
@@ -93,7 +112,8 @@ impl Profile {
             (_, Ok(_) | Err(ListError::Layout(_))) => list.to_vec(),
             (_, Err(error)) => return Err(error.into()),
         };
-        if content.len() > self.store.content(list_file(format)).len() {
+        let uncounted = if self.edition == Edition::Rev0 { REV0_SIZE_FIELDS } else { 0 };
+        if content.len() > self.list_capacity(format) + uncounted {
             return Err(ListFault::NoRoom { needed: content.len() });
         }
         Ok(StoredList { format, content })

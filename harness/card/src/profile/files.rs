@@ -156,14 +156,13 @@ fn new_file(path: FilePath) -> File {
     }
 }
 
-/// Stores a file. EF_MAXPRL follows a roaming list whose size changes.
+/// Stores a file. The stated capacity of a roaming list follows its size.
 pub fn store(profile: &mut Profile, file: File) {
     let (path, size) = (file.path, file.content.len());
-    let resized = profile.file(path).is_some_and(|old| old.content.len() != size);
+    let old_size = profile.file(path).map(|old| old.content.len());
     profile.store.insert(file);
-    if let Some(field) = [paths::PRL, paths::EPRL].iter().position(|&list| resized && list == path)
-    {
-        profile.store.write(paths::MAXPRL, 2 * field, &(size as u16).to_be_bytes());
+    if let Some(old_size) = old_size.filter(|&old| old != size) {
+        profile.list_file_resized(path, old_size);
     }
 }
 

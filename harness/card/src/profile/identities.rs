@@ -132,6 +132,8 @@ pub fn prl(profile: &mut Profile, value: &Value, folder: &Path) -> Outcome {
     }
     // A dump of an EF has padding after the list.
     list.truncate(u16::from_be_bytes([list[0], list[1]]).into());
+    // With the old list goes any capacity that it stated below that of its file.
+    profile.store.replace(list_file(format), &[]);
     let mut checked = profile.check_list(format, &list);
     if let (Err(ListFault::NoRoom { needed }), Some(file)) =
         (&checked, profile.file(list_file(format)))
