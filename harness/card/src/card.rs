@@ -27,6 +27,8 @@ pub(crate) struct Session {
     pub cursor: Cursor,
     pub rights: Rights,
     pub pending: Pending,
+    /// Whether this is the session of a remote script.
+    pub remote: bool,
 }
 
 /// What GET RESPONSE would return.
@@ -83,8 +85,9 @@ impl Card {
     }
 
     /// Whether under T=0 the card asks for P3 bytes before it answers this header.
-    pub fn takes_data(&self, &[cla, ins, _, _, p3]: &[u8; 5]) -> bool {
-        p3 != 0 && self.find(cla, ins).is_ok_and(|info| info.direction == Direction::ToCard)
+    pub fn takes_data(&self, &[cla, ins, p1, _, p3]: &[u8; 5]) -> bool {
+        p3 != 0
+            && self.find(cla, ins).is_ok_and(|info| info.direction_under(p1) == Direction::ToCard)
     }
 
     /// Answers a header and its data with any data and the status, as under T=0.
@@ -131,7 +134,7 @@ impl Card {
             command.split_first_chunk().ok_or(status::WRONG_LENGTH)?;
         let info = self.find(cla, ins)?;
         let (&p3, body) = rest.split_first().unwrap_or((&0, &[]));
-        let data = match (info.direction, body.len().checked_sub(p3.into())) {
+        let data = match (info.direction_under(p1), body.len().checked_sub(p3.into())) {
             (Direction::ToCard, Some(0 | 1)) => &body[..p3.into()],
             (Direction::ToCard, _) => return Err(status::WRONG_LENGTH),
             // On the line the card would never have asked for more than the header.
@@ -157,14 +160,14 @@ impl Card {
     }
 
     /// Runs `script` in a session of its own that starts in `directory` with every code verified.
-    #[allow(dead_code)]
     pub(crate) fn as_administrator<T>(
         &mut self,
         directory: FilePath,
         script: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let cursor = Cursor { directory, ..Cursor::default() };
-        let session = Session { cursor, rights: Rights::ALL, pending: Pending::Nothing };
+        let session =
+            Session { cursor, rights: Rights::ALL, pending: Pending::Nothing, remote: true };
         let terminals = mem::replace(&mut self.session, session);
         let result = script(self);
         self.session = terminals;

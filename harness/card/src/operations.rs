@@ -145,6 +145,11 @@ impl Card {
         }
     }
 
+    /// A remote script may update any EF, even one that no terminal can (CDG 166 2.7.1).
+    fn update_condition(&self, access: &Access) -> Condition {
+        if self.session.remote { Condition::Always } else { access.update }
+    }
+
     pub(crate) fn read_binary(&self, offset: usize, length: usize) -> Result<&[u8], Refusal> {
         let file = self.open(is_transparent, |access| access.read)?;
         check_range(file, offset, length)?;
@@ -152,7 +157,7 @@ impl Card {
     }
 
     pub(crate) fn update_binary(&mut self, offset: usize, data: &[u8]) -> Result<(), Refusal> {
-        let file = self.open(is_transparent, |access| access.update)?;
+        let file = self.open(is_transparent, |access| self.update_condition(access))?;
         check_range(file, offset, data.len())?;
         self.memory.store.write(file.path, offset, data);
         Ok(())
@@ -176,7 +181,7 @@ impl Card {
             Structure::Cyclic(_) => mode == RecordMode::Previous,
             _ => has_records(file),
         };
-        let file = self.open(suits, |access| access.update)?;
+        let file = self.open(suits, |access| self.update_condition(access))?;
         let (number, pointer) = mode.resolve(file, self.session.cursor.record)?;
         check_record_length(file, data.len())?;
         if is_cyclic(file) {

@@ -78,7 +78,7 @@ pub const REVISION_0: &[FileSpec] = &[
     ef(at(0x6F39), "Revision", "R-UIM revision", transparent(1), PUBLIC).later_only().holding(&["03"]),
     ef(at(0x6F3A), "PL", "Preferred languages", transparent(4), OPEN).rev0_only().at_least(1).holding(&["01"]),
     ef(at(0x6F3A), "PL", "Preferred languages", transparent(4), OPEN).later_only().at_least(2).holding(&["0201"]),
-    ef(at(0x6F3C), "SMS", "Short messages", linear(255, 10), USER).at_least(2).services(SMS).holding(&["00"]),
+    ef(super::paths::SMS, "SMS", "Short messages", linear(255, 10), USER).at_least(2).services(SMS).holding(&["00"]),
     ef(at(0x6F3D), "SMSP", "Short message parameters", linear(23, 1), USER).rev0_only().at_least(8).services(&[&[12]])
         .holding(&["00021002"]),
     ef(at(0x6F3D), "SMSP", "Short message parameters", linear(23, 1), USER).later_only().at_least(8).services(&[&[12]])

@@ -163,7 +163,6 @@ impl FileSpec {
         Self { sfi: Some(sfi), ..self }
     }
 
-    #[allow(dead_code)]
     pub(crate) const fn application(self, aid: &'static [u8]) -> Self {
         Self { aid: Some(aid), ..self }
     }

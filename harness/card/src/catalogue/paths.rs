@@ -24,6 +24,7 @@ pub const SPC: FilePath = DF_CDMA.join(0x6F33);
 pub const OTAPASPC: FilePath = DF_CDMA.join(0x6F34);
 pub const NAMLOCK: FilePath = DF_CDMA.join(0x6F35);
 pub const ESN_ME: FilePath = DF_CDMA.join(0x6F38);
+pub const SMS: FilePath = DF_CDMA.join(0x6F3C);
 pub const SPN: FilePath = DF_CDMA.join(0x6F41);
 pub const USGIND: FilePath = DF_CDMA.join(0x6F42);
 pub const MDN: FilePath = DF_CDMA.join(0x6F44);

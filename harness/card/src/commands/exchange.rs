@@ -6,7 +6,6 @@ use ruim_cave::{CaveEngine, EngineFault};
 
 /// A command, once its class and instruction are known.
 pub(crate) struct Apdu<'a> {
-    #[allow(dead_code)]
     pub cla: u8,
     pub p1: u8,
     pub p2: u8,

@@ -135,8 +135,9 @@ fn read_record(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {
 }
 
 /// 9.2.6.
-fn update_record(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {
+fn update_record(card: &mut Card, apdu: &Apdu, peripherals: &mut Peripherals) -> Outcome {
     card.update_record(record_mode(apdu)?, apdu.data).map_err(status::of_file)?;
+    crate::toolkit::message_stored(card, apdu.data, peripherals)?;
     Ok(Reply::DONE)
 }
 

@@ -11,7 +11,7 @@ pub(crate) mod status;
 
 pub(crate) use exchange::{Apdu, Outcome, Peripherals, Reply, Stop};
 
-use crate::{Card, Edition};
+use crate::{Card, Edition, uicc};
 use std::sync::LazyLock;
 
 pub(crate) const GET_RESPONSE: u8 = 0xC0;
@@ -100,6 +100,12 @@ impl CommandInfo {
         Self { class, edition, ..self }
     }
 
+    /// The direction with this P1. AUTHENTICATE with INS 89 also returns its response in blocks.
+    pub fn direction_under(&self, p1: u8) -> Direction {
+        let returns_block = self.ins == uicc::AUTHENTICATE_BLOCKS && p1 & uicc::RESPONSE_BLOCK != 0;
+        if returns_block { Direction::FromCard } else { self.direction }
+    }
+
     /// The status words that it can give, as `9000` or `9F??`.
     pub fn statuses(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.statuses.split(' ')
@@ -127,7 +133,7 @@ pub static COMMANDS: LazyLock<Vec<CommandInfo>> = LazyLock::new(|| {
         otasp::COMMANDS,
         ip::COMMANDS,
         crate::toolkit::COMMANDS,
-        crate::uicc::COMMANDS,
+        uicc::COMMANDS,
     ]
     .concat()
 });

@@ -1,52 +1,101 @@
-//! The card's side of the application toolkit.
+//! The card's side of the application toolkit: C.S0035 and CDG 166 2.5 and 2.7.1.
 
-use crate::commands::CommandInfo;
-use crate::profile::Invalid;
+mod behaviour;
+mod commands;
+mod config;
+mod remote;
+
+pub(crate) use commands::COMMANDS;
+pub(crate) use config::Config;
+pub(crate) use remote::message_stored;
+
+use crate::commands::status;
 use crate::secrets::{Lengths, SecretSpec};
-use crate::{Card, Profile};
+use crate::{Card, Edition, Profile};
+use ruim_toolkit::sms::Reassembly;
+use ruim_toolkit::values::Event;
+use ruim_toolkit::{ProactiveCommand, TerminalProfile};
+use std::collections::VecDeque;
+use std::sync::Arc;
 
-pub(crate) const COMMANDS: &[CommandInfo] = &[];
+const KIC: &str = "kic";
+const KID: &str = "kid";
+/// The counter of the last packet accepted under a key set.
+const COUNTER: &str = "counter";
 
 pub(crate) const SECRETS: &[SecretSpec] = &[
-    SecretSpec { name: "kic", indices: Some(0..=15), lengths: Lengths::OneOf(&[8, 16, 24, 32]) },
-    SecretSpec { name: "kid", indices: Some(0..=15), lengths: Lengths::OneOf(&[8, 16, 24, 32]) },
+    SecretSpec { name: KIC, indices: Some(0..=15), lengths: Lengths::OneOf(&[8, 16, 24, 32]) },
+    SecretSpec { name: KID, indices: Some(0..=15), lengths: Lengths::OneOf(&[8, 16, 24, 32]) },
+    SecretSpec { name: COUNTER, indices: Some(0..=15), lengths: Lengths::OneOf(&[5]) },
 ];
+
+/// With this many commands waiting, the card raises no more and is busy for envelopes.
+const MAX_WAITING: usize = 64;
 
 /// What a reset clears.
 #[derive(Clone, Default)]
 pub(crate) struct State {
-    queue: Vec<Vec<u8>>,
+    terminal: Option<TerminalProfile>,
+    waiting: VecDeque<Waiting>,
+    /// The command that has been fetched and not yet answered.
+    outstanding: Option<Vec<u8>>,
+    /// The event list that the terminal has accepted.
+    events: Vec<Event>,
+    reassembly: Reassembly,
 }
 
-/// A profile's `[toolkit]` table.
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct Config {}
+#[derive(Clone)]
+struct Waiting {
+    command: Vec<u8>,
+    /// Whether a vector queued it, so that nothing but FETCH or a reset removes it.
+    forced: bool,
+}
 
-impl Config {
-    /// Applies the keys of a `[toolkit]` table over those of the base profile.
-    pub fn apply(&mut self, table: &toml::Table) -> Result<(), Invalid> {
-        table.keys().try_for_each(|key| Err(Invalid::unknown_key(key, [])))
+impl State {
+    /// Queues those of the commands that the terminal has said it can carry out.
+    fn raise<'a>(&mut self, commands: impl IntoIterator<Item = &'a ProactiveCommand>) {
+        let Some(terminal) = &self.terminal else { return };
+        let allowed = commands.into_iter().filter(|command| terminal.allows(command));
+        let waiting = allowed.filter_map(|command| command.encode().ok());
+        let room = MAX_WAITING.saturating_sub(self.waiting.len());
+        self.waiting.extend(waiting.map(|command| Waiting { command, forced: false }).take(room));
     }
 
-    /// A table that `apply` turns the default into this with.
-    pub fn to_table(&self) -> toml::Table {
-        toml::Table::new()
+    fn drop_raised(&mut self) {
+        self.waiting.retain(|waiting| waiting.forced);
+    }
+
+    /// The command that FETCH would return.
+    fn next(&self) -> Option<&[u8]> {
+        self.waiting.front().filter(|_| self.outstanding.is_none()).map(|next| &next.command[..])
+    }
+
+    fn is_busy(&self) -> bool {
+        self.outstanding.is_some() || self.waiting.len() >= MAX_WAITING
     }
 }
 
 /// Adds the toolkit's part to a built-in profile.
-pub(crate) fn personalise(_: &mut Profile) {}
+pub(crate) fn personalise(profile: &mut Profile) {
+    if profile.edition < Edition::Omh {
+        return;
+    }
+    let table = include_str!("omh.toml").parse().expect("the built-in behaviour is TOML");
+    Arc::make_mut(&mut profile.toolkit).apply(&table).expect("the built-in behaviour is valid");
+    for (name, first) in [(KIC, 0x10), (KID, 0x20)] {
+        profile.secrets.set(name, Some(1), &Vec::from_iter(first..first + 16));
+    }
+}
 
+/// Queues any bytes, whatever the terminal profile says.
 pub(crate) fn queue_proactive(card: &mut Card, command: &[u8]) {
-    card.toolkit.queue.push(command.into());
+    card.toolkit.waiting.push_back(Waiting { command: command.into(), forced: true });
 }
 
 /// The status that the terminal sees: 91XX in place of 9000 while a proactive command waits.
-pub(crate) fn final_status(card: &mut Card, status: u16) -> u16 {
-    match card.toolkit.queue.first() {
-        Some(command) if status == crate::commands::status::OK => {
-            u16::from_be_bytes([0x91, command.len() as u8])
-        }
+pub(crate) fn final_status(card: &Card, status: u16) -> u16 {
+    match card.toolkit.next() {
+        Some(command) if status == status::OK => u16::from_be_bytes([0x91, command.len() as u8]),
         _ => status,
     }
 }

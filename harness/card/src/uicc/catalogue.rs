@@ -1,0 +1,61 @@
+//! The files that the `uicc` profile has beyond those of `omh`: those of TS 102 221 13, DF_MMSS
+//! (C.S0074-A 4.1) and the USIM (TS 31.102 4.2).
+
+use super::fcp::{ARR_IN_DF, ARR_IN_MF};
+use crate::catalogue::{FileSpec, df, ef, linear, transparent};
+use crate::paths::{DF_TELECOM, MF};
+use crate::store::{Access, FilePath};
+
+/// The 3GPP's provider identifier and the USIM's application code (TS 101 220).
+pub(super) const USIM_AID_PREFIX: &[u8] = b"\xA0\x00\x00\x00\x87\x10\x02";
+const USIM_AID: &[u8] = b"\xA0\x00\x00\x00\x87\x10\x02\xFF\xFF\xFF\xFF\x89\x07\x09\x00\x00";
+
+pub(super) const UST: u16 = 0x6F38;
+pub(super) const GBABP: u16 = 0x6FD6;
+pub(super) const GBANL: u16 = 0x6FDA;
+
+const DF_MMSS: FilePath = DF_TELECOM.join(0x5F3C);
+/// The identifier is the ADF's place in a profile; a terminal reaches it by its AID alone.
+const ADF_USIM: FilePath = MF.join(0x7FF0);
+
+const USER: Access = Access::USER;
+const ISSUER: Access = Access::ISSUER;
+const PUBLIC: Access = Access::PUBLIC;
+
+const fn usim(id: u16) -> FilePath {
+    ADF_USIM.join(id)
+}
+
+#[rustfmt::skip]
+pub const FILES: &[FileSpec] = &[
+    ef(MF.join(0x2F00), "DIR", "Applications", linear(43, 2), PUBLIC).at_least(1).short_id(0x1E)
+        .holding(&["6118 4F10A0000000871002FFFFFFFF8907090000 50045553494D", ""]),
+    ef(MF.join(ARR_IN_MF), "ARR", "Access rules", linear(55, 16), PUBLIC).at_least(1).short_id(0x06),
+
+    // One default location, and one list: 1x at home, then HRPD, then any cdma2000 system.
+    df(DF_MMSS, "DF_MMSS", "Multimode system selection").optional(),
+    ef(DF_MMSS.join(0x4F20), "MLPL", "MMSS location associated priority list", transparent(128), ISSUER)
+        .at_least(1).short_id(0x01).optional().holding(&["0009 01 0001 01 01  00 01"]),
+    ef(DF_MMSS.join(0x4F21), "MSPL", "MMSS system priority list", transparent(128), ISSUER)
+        .at_least(1).short_id(0x02).optional().holding(&["000F 01 0001 01  01 03 0308020C003E00"]),
+    ef(DF_MMSS.join(0x4F22), "MMSSMODE", "MMSS mode settings", transparent(1), ISSUER)
+        .short_id(0x03).optional().zeros(),
+
+    df(ADF_USIM, "ADF_USIM", "USIM application").application(USIM_AID).optional(),
+    ef(usim(ARR_IN_DF), "ARR", "Access rules", linear(55, 4), PUBLIC).at_least(1).short_id(0x17).optional(),
+    // Services 52, 53 and 55 (MMS), 68 (GBA), 69 (MBMS security) and 76 (local keys).
+    ef(usim(UST), "UST", "USIM service table", transparent(10), ISSUER).at_least(1).short_id(0x04).optional()
+        .holding(&["00 00 00 00 00 00 58 00 18 08"]),
+    ef(usim(0x6FCE), "MMSN", "MMS notifications", linear(24, 4), USER).at_least(4).optional().holding(&["000000"]),
+    ef(usim(0x6FCF), "EXT8", "Extension 8", linear(64, 4), USER).at_least(2).optional(),
+    ef(usim(0x6FD0), "MMSICP", "MMS issuer connectivity", transparent(200), ISSUER).at_least(1).optional()
+        .holding(&["AB1F 800101 8116 687474703A2F2F6D6D732E6578616D706C652E636F6D 8202 10AA"]),
+    ef(usim(0x6FD1), "MMSUP", "MMS user preferences", linear(64, 4), USER).at_least(1).optional(),
+    ef(usim(0x6FD2), "MMSUCP", "MMS user connectivity", transparent(200), USER).at_least(1).optional(),
+    ef(usim(GBABP), "GBABP", "GBA bootstrapping parameters", transparent(128), USER).at_least(3).optional(),
+    ef(usim(0x6FD7), "MSK", "MBMS service keys", linear(20, 4), ISSUER).at_least(20).optional(),
+    ef(usim(0x6FD8), "MUK", "MBMS user key", linear(64, 2), ISSUER).at_least(1).optional(),
+    ef(usim(GBANL), "GBANL", "GBA NAF list", linear(128, 4), ISSUER).at_least(1).optional(),
+    ef(usim(0x6FDD), "NAFKCA", "NAF key centre addresses", linear(32, 2), ISSUER).at_least(1).optional()
+        .holding(&["800E 6B632E6578616D706C652E636F6D", ""]),
+];
