@@ -11,6 +11,7 @@
 
 pub mod atr;
 mod convention;
+pub mod monitor;
 mod pps;
 mod rate;
 mod rules;
@@ -19,6 +20,7 @@ pub mod t1;
 
 pub use atr::{Atr, ClockStop};
 pub use convention::Convention;
+pub use monitor::{Event, Monitor, Observation};
 pub use pps::{Pps, PpsError};
 pub use rate::Rate;
 pub use ruim_results::Side;

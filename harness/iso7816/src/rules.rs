@@ -117,7 +117,7 @@ rules! {
     T1Sequence "t1-sequence" Sender Io "11.6"
         "N(S) and N(R) are those expected, and an S response matches its request";
     ClockStopEarly "clock-stop-early" Terminal Clk "6.3.2"
-        "The clock stops only between commands, at least 1,860 clocks after the last guard time";
+        "The clock stops only between commands, at least 1,860 clocks after the last parity bit";
     ClockStopLevel "clock-stop-level" Terminal Clk "6.3.2, 8.3"
         "The clock stops only at a level that the card allows";
     ClockRestart "clock-restart" Terminal Clk "6.3.2"

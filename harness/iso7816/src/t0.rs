@@ -1,5 +1,7 @@
 //! The character protocol T=0 (ISO/IEC 7816-3, clause 10).
 
+use crate::Side;
+
 /// The procedure byte that asks the terminal to wait.
 pub const NULL: u8 = 0x60;
 
@@ -32,6 +34,20 @@ impl Procedure {
 /// How many bytes the card returns for `p3`: zero asks for 256.
 pub fn expected_length(p3: u8) -> usize {
     if p3 == 0 { 256 } else { p3.into() }
+}
+
+/// Which side sends the data of a common instruction of ISO/IEC 7816-4, GSM 11.11, ETSI TS 102 221
+/// or GlobalPlatform. The line itself does not show it.
+pub fn data_sender(_cla: u8, ins: u8) -> Option<Side> {
+    #[rustfmt::skip]
+    const TO_CARD: [u8; 36] = [
+        0x04, 0x0E, 0x10, 0x14, 0x20, 0x21, 0x22, 0x24, 0x26, 0x28, 0x2A, 0x2C, 0x32, 0x44, 0x50,
+        0x82, 0x86, 0x88, 0xA2, 0xA4, 0xA8, 0xAA, 0xAE, 0xC2, 0xD0, 0xD2, 0xD6, 0xD8, 0xDA, 0xDB,
+        0xDC, 0xE0, 0xE2, 0xE4, 0xE6, 0xE8,
+    ];
+    const FROM_CARD: [u8; 8] = [0x12, 0x70, 0x84, 0xB0, 0xB2, 0xC0, 0xCA, 0xF2];
+    let to_card = TO_CARD.contains(&ins).then_some(Side::Terminal);
+    to_card.or(FROM_CARD.contains(&ins).then_some(Side::Card))
 }
 
 #[test]

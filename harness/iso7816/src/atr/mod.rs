@@ -20,6 +20,15 @@ impl ClockStop {
     pub fn allows(self, high: bool) -> bool {
         self == Self::Either || self == if high { Self::High } else { Self::Low }
     }
+
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Never => "no clock stop",
+            Self::Low => "a stop only with CLK low",
+            Self::High => "a stop only with CLK high",
+            Self::Either => "a stop at either level",
+        }
+    }
 }
 
 /// The four kinds of interface byte, in the order in which they are sent.
@@ -242,7 +251,11 @@ impl Atr {
 
     /// The block waiting time of T=1 in clocks: 11 etu + 2^BWI × 960 × 372 clocks.
     pub fn bwt(&self, rate: Rate) -> u64 {
-        rate.clocks(11) + (960 * u64::from(Rate::DEFAULT.f) << self.bwi())
+        rate.clocks(11) + self.bwt_beyond_character()
+    }
+
+    pub(crate) fn bwt_beyond_character(&self) -> u64 {
+        (960 * u64::from(Rate::DEFAULT.f)) << self.bwi()
     }
 
     pub fn edc(&self) -> Edc {

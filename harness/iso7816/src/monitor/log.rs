@@ -1,0 +1,210 @@
+//! Where every stage makes its checks and leaves what it saw.
+
+use super::history::History;
+use super::tally::{Bound, Reading, Tallies};
+use super::{Contacts, Observation, Tolerance};
+use crate::{RULES, Rate, Rule, Side};
+use ruim_results::{Exchange, Finding, Label, Severity};
+
+/// Only the first findings of a rule carry a waveform, which is most of their size.
+const SNIPPETS_PER_RULE: u64 = 20;
+
+/// A stretch of time that a rule limits.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub rule: Rule,
+    pub culprit: Option<Side>,
+    /// Its name in a message, such as "the error signal".
+    pub what: &'static str,
+    pub from: f64,
+    pub to: f64,
+    /// The clocks in an etu if the limit is stated in etu; `None` if it is stated in clocks.
+    pub etu: Option<f64>,
+}
+
+impl Interval {
+    pub fn length(&self) -> f64 {
+        self.to - self.from
+    }
+
+    fn in_units(&self, clocks: f64) -> String {
+        match self.etu {
+            Some(etu) => format!("{} etu", trimmed(clocks / etu)),
+            None => format!("{} clocks", trimmed(clocks)),
+        }
+    }
+}
+
+pub struct Log {
+    pub observations: Vec<Observation>,
+    pub tallies: Tallies,
+    pub history: History,
+    pub tolerance: Tolerance,
+    /// The time of the latest event.
+    pub now: f64,
+    /// The etu of the latest character, which sets the width of a snippet.
+    pub etu: f64,
+    /// By rule, then errors and warnings.
+    reported: [[u64; 2]; RULES.len()],
+    findings_per_rule: u64,
+}
+
+impl Log {
+    pub fn new(contacts: Contacts, tolerance: Tolerance, findings_per_rule: u64) -> Self {
+        Self {
+            observations: Vec::new(),
+            tallies: Tallies::new(),
+            history: History::new(contacts),
+            tolerance,
+            now: 0.0,
+            etu: Rate::DEFAULT.clocks_per_etu(),
+            reported: [[0; 2]; RULES.len()],
+            findings_per_rule,
+        }
+    }
+
+    pub fn push(&mut self, observation: Observation) {
+        self.observations.push(observation);
+    }
+
+    pub fn exchange(&mut self, command: Vec<u8>, response: Vec<u8>, from: f64, to: f64) {
+        self.push(Observation::Exchange(Box::new(Exchange {
+            command: command.into(),
+            response: response.into(),
+            cycle: Some(from as u64),
+            cycles: Some((to - from).ceil() as u64),
+            ..Exchange::default()
+        })));
+    }
+
+    pub fn fragment(&mut self, from: f64, bytes: Vec<u8>) {
+        if !bytes.is_empty() {
+            self.push(Observation::Fragment { cycle: from as u64, bytes });
+        }
+    }
+
+    /// Whether `length` is beyond doubt less than `limit`.
+    pub fn is_under(&self, length: f64, limit: f64) -> bool {
+        length < limit - self.tolerance.over(limit)
+    }
+
+    /// Whether `length` is beyond doubt more than `limit`.
+    pub fn is_over(&self, length: f64, limit: f64) -> bool {
+        length > limit + self.tolerance.over(limit)
+    }
+
+    /// Checks a lower limit, in clocks, and tells whether it held.
+    pub fn at_least(&mut self, interval: Interval, limit: f64) -> bool {
+        let held = !self.is_under(interval.length(), limit);
+        self.measure(interval, Bound::Least, limit, held)
+    }
+
+    /// Checks an upper limit, in clocks, and tells whether it held.
+    pub fn at_most(&mut self, interval: Interval, limit: f64) -> bool {
+        let held = !self.is_over(interval.length(), limit);
+        self.measure(interval, Bound::Most, limit, held)
+    }
+
+    /// Records a check whose outcome the caller has decided.
+    pub fn measure(&mut self, interval: Interval, bound: Bound, limit: f64, held: bool) -> bool {
+        let length = interval.length();
+        let spare = if bound == Bound::Least { length - limit } else { limit - length };
+        let (unit, scale) = interval.etu.map_or(("clocks", 1.0), |etu| ("etu", etu));
+        let reading =
+            Reading { unit, measured: length / scale, limit: limit / scale, margin: spare / scale };
+        self.tallies.measure(interval.rule, bound, held, reading, spare);
+        if !held {
+            let word = if bound == Bound::Least { "least" } else { "most" };
+            self.report_interval(interval, Severity::Error, || {
+                let clocks = interval.etu.map(|_| format!(" ({} clocks)", trimmed(limit)));
+                let limit = interval.in_units(limit) + &clocks.unwrap_or_default();
+                format!("the {word} allowed is {limit}")
+            });
+        }
+        held
+    }
+
+    /// Warns if an interval is shorter than `asker`, another standard, asks.
+    pub fn advise_at_least(&mut self, interval: Interval, limit: f64, asker: &str) {
+        if self.is_under(interval.length(), limit) {
+            self.report_interval(interval, Severity::Warning, || {
+                format!(
+                    "ISO/IEC 7816-3 allows that, but {asker} asks for {}",
+                    interval.in_units(limit)
+                )
+            });
+        }
+    }
+
+    /// Checks a condition at a moment, and tells whether it held.
+    pub fn require(
+        &mut self,
+        held: bool,
+        (rule, culprit, at): (Rule, Option<Side>, f64),
+        message: impl FnOnce() -> String,
+    ) -> bool {
+        self.tallies.count(rule, Bound::Holds, held);
+        if !held {
+            let label = || Label { from: at, to: at, text: rule.id().into() };
+            self.report(rule, Severity::Error, culprit, at, || (message(), label()));
+        }
+        held
+    }
+
+    /// Records a condition as broken.
+    pub fn fail(&mut self, place: (Rule, Option<Side>, f64), message: impl FnOnce() -> String) {
+        self.require(false, place, message);
+    }
+
+    /// Records a condition as met.
+    pub fn pass(&mut self, rule: Rule) {
+        self.tallies.count(rule, Bound::Holds, true);
+    }
+
+    fn report_interval(
+        &mut self,
+        interval: Interval,
+        severity: Severity,
+        limit: impl FnOnce() -> String,
+    ) {
+        let Interval { rule, culprit, what, from, to, etu } = interval;
+        self.report(rule, severity, culprit, to, || {
+            let text = interval.in_units(to - from);
+            let clocks = etu.map(|_| format!(" ({} clocks)", trimmed(to - from)));
+            let message = format!("{what} is {text}{}; {}", clocks.unwrap_or_default(), limit());
+            (message, Label { from, to, text })
+        });
+    }
+
+    #[cold]
+    fn report(
+        &mut self,
+        rule: Rule,
+        severity: Severity,
+        culprit: Option<Side>,
+        at: f64,
+        describe: impl FnOnce() -> (String, Label),
+    ) {
+        let count = &mut self.reported[rule as usize][severity as usize];
+        *count += 1;
+        if *count > self.findings_per_rule {
+            return;
+        }
+        let (message, label) = describe();
+        let snippet = (*count <= SNIPPETS_PER_RULE)
+            .then(|| self.history.snippet(label, self.etu, self.now))
+            .flatten();
+        let finding = Finding::error(rule.id(), message).at_cycle(at as u64);
+        self.push(Observation::Finding(Box::new(Finding {
+            severity,
+            culprit,
+            snippet,
+            ..finding
+        })));
+    }
+}
+
+/// A number to three decimals, without trailing zeros.
+fn trimmed(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0
+}
