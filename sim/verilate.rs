@@ -19,7 +19,7 @@ pub const SHIM: [(&str, &str); 5] = [
 ];
 
 /// Above this much C++, inlining the whole model into the clock loop compiles too slowly.
-const MOST_BYTES_INLINED: usize = 400_000;
+const MOST_BYTES_INLINED: u64 = 400_000;
 
 /// What a build can do besides simulate. Each costs speed, so each is a build of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,38 +151,77 @@ impl Verilator {
             u8::from(variant == Variant::Waves),
             u8::from(variant == Variant::Coverage)
         );
-        let mut bytes = 0;
+        let sizes = sources.iter().map(|source| Ok(source.metadata()?.len()));
+        let inlined =
+            variant == Variant::Fast && sizes.sum::<io::Result<u64>>()? < MOST_BYTES_INLINED;
         for source in &sources {
-            let text = guard_loops(&String::from_utf8_lossy(&fs::read(source)?));
-            bytes += text.len();
-            fs::write(source, text)?;
+            fs::write(
+                source,
+                rewrite_loops(&String::from_utf8_lossy(&fs::read(source)?), inlined),
+            )?;
             header += &format!(
                 "#include \"model/{}\"\n",
                 source.file_name().unwrap_or_default().display()
             );
         }
-        let inlined = variant == Variant::Fast && bytes < MOST_BYTES_INLINED;
         header += &format!(
             "#define RUIM_INLINING {}\n",
-            if inlined { "__attribute__((flatten))" } else { "" }
+            if inlined { "__attribute__((flatten, noinline))" } else { "" }
         );
         fs::write(folder.join("model.h"), header)
     }
 }
 
-/// Makes each loop of the design report its turns, so that one that never ends is a finding.
-/// Verilator's own scheduling loops have a limit already.
-fn guard_loops(source: &str) -> String {
-    let guard = |line: &str| {
-        let statement = line.trim_start().trim_start_matches("} ");
-        let scheduler = statement.contains("Continue)") || statement.contains("PhaseResult)");
-        if statement.starts_with("while (") && !scheduler {
-            line.replacen("while (", "while (ruim::loop_turn(), ", 1)
+/// Guards the design's loops and, if asked, peels the scheduler's, which have a limit of their own.
+fn rewrite_loops(source: &str, peel: bool) -> String {
+    let rewrite = |function: &str| {
+        let is = |name| {
+            function
+                .lines()
+                .any(|line| !line.starts_with(' ') && line.ends_with('{') && line.contains(name))
+        };
+        let lines: Vec<&str> = function.split_inclusive('\n').collect();
+        if is("___024root___eval(") {
+            if peel { peel_loops(&lines) } else { function.to_owned() }
+        } else if is("___024root___trigger_") {
+            function.to_owned()
         } else {
-            line.to_owned()
+            lines.into_iter().map(guard_loop).collect()
         }
     };
-    source.split_inclusive('\n').map(guard).collect()
+    source.split_inclusive("\n}\n").map(rewrite).collect()
+}
+
+/// Makes a loop report its turns, so that one that never ends is a finding.
+fn guard_loop(line: &str) -> String {
+    if line.trim_start().trim_start_matches("} ").starts_with("while (") {
+        line.replacen("while (", "while (ruim::loop_turn(), ", 1)
+    } else {
+        line.to_owned()
+    }
+}
+
+/// Writes out the first two turns of each loop ahead of it. The scheduler takes one turn to act on
+/// an edge and one to find nothing left, and in straight code the compiler folds most of both.
+fn peel_loops(lines: &[&str]) -> String {
+    let Some((first, rest)) = lines.split_first() else { return String::new() };
+    let closing = format!("{}}}", &first[..first.len() - first.trim_start().len()]);
+    let peeled = rest.iter().position(|line| line.starts_with(&closing)).and_then(|end| {
+        let (entry, condition) = match first.trim() {
+            "do {" => ("(true)", rest[end].trim().strip_prefix("} while ")?.strip_suffix(';')?),
+            head => head.strip_prefix("while ")?.strip_suffix(" {").map(|test| (test, test))?,
+        };
+        let plain = rest[..end].concat();
+        if ["break;", "continue;", "goto "].iter().any(|jump| plain.contains(jump)) {
+            return None;
+        }
+        let body = peel_loops(&rest[..end]);
+        let turns = format!("if {entry} {{\n{body}if {condition} {{\n{body}");
+        Some(
+            format!("{turns}while {condition} {{\n{plain}}}}}}}\n") + &peel_loops(&rest[end + 1..]),
+        )
+    });
+    peeled.unwrap_or_else(|| format!("{first}{}", peel_loops(rest)))
 }
 
 /// Runs a tool and returns its output; if it fails, the error holds all that it said.
@@ -196,4 +235,40 @@ pub fn succeed(command: &mut Command) -> io::Result<String> {
     }
     let stderr = String::from_utf8_lossy(&output.stderr);
     Err(Error::other(format!("{program} failed:\n{}", format!("{stdout}{stderr}").trim_end())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::rewrite_loops;
+
+    fn rewritten(function: &str, body: &str) -> String {
+        let source = format!("void m___024root___{function}(m* self) {{\n{body}}}\n");
+        let text = rewrite_loops(&source, true);
+        text.split_whitespace().skip(4).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn both_forms_of_the_schedulers_loops_are_peeled() {
+        assert_eq!(
+            rewritten("eval", "    while (c) {\n        b;\n    }\n"),
+            "if (c) { b; if (c) { b; while (c) { b; }}} }"
+        );
+        assert_eq!(
+            rewritten("eval", "    do {\n        b;\n    } while (c);\n"),
+            "if (true) { b; if (c) { b; while (c) { b; }}} }"
+        );
+    }
+
+    #[test]
+    fn a_loop_with_a_jump_is_left_whole() {
+        let body = "    while (c) {\n        break;\n    }\n";
+        assert_eq!(rewritten("eval", body), "while (c) { break; } }");
+    }
+
+    #[test]
+    fn only_the_designs_loops_are_guarded() {
+        let body = "    do {\n    } while (c);\n";
+        assert_eq!(rewritten("nba_sequent", body), "do { } while (ruim::loop_turn(), c); }");
+        assert_eq!(rewritten("trigger_anySet", body), "do { } while (c); }");
+    }
 }

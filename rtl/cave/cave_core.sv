@@ -16,8 +16,10 @@ module cave_core (
 
   input  logic         zeroize_i,  // ends any run and clears all that depends on a key
   output logic         busy_o,     // from the clock after start_i until the last round_o
-  output logic         round_o,    // for one clock: state_o is the state after a round
-  output logic [175:0] state_o     // R0..R15, LFSR, off1, off2
+  output logic         round_o,    // for one clock: the state is that after a round
+  output logic [127:0] regs_o,     // R0..R15
+  output logic [31:0]  lfsr_o,
+  output logic [15:0]  offsets_o   // off1, off2
 );
   typedef enum logic [1:0] {
     Idle       = 2'd0,
@@ -38,8 +40,10 @@ module cave_core (
   logic         fixed_q;
   logic         settled_q;   // fixed latency: found, and looking at the same entry until time is up
 
-  assign busy_o  = step_q != Idle;
-  assign state_o = {regs_q, lfsr_q, offsets_q};
+  assign busy_o    = step_q != Idle;
+  assign regs_o    = regs_q;
+  assign lfsr_o    = lfsr_q;
+  assign offsets_o = offsets_q;
 
   // One probe. Its logic rests between searches, which saves power and simulation time.
   logic [7:0]  offset;

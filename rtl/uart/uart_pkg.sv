@@ -49,4 +49,9 @@ package uart_pkg;
   function automatic logic [7:0] recode(input logic inverse, input logic [7:0] b);
     recode = inverse ? ~{b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7]} : b;
   endfunction
+
+  // The level of the parity bit that follows these levels.
+  function automatic logic parity(input logic inverse, input logic [7:0] levels);
+    parity = ^{levels, inverse};
+  endfunction
 endpackage

@@ -33,8 +33,9 @@ module ruim_bench (
   assign line    = !(terminal_low || card_low);
   assign watched = {round_toggle, irq, card_high, card_low};
 
-  always_ff @(posedge clk) begin
-    if (trace_valid) begin
+  // The same events as the design's flops, so that Verilator evaluates them all in one function.
+  always_ff @(posedge clk or negedge rst_n) begin
+    if (rst_n && trace_valid) begin
       round_toggle <= !round_toggle;
       round_state  <= trace_state;
     end

@@ -19,3 +19,6 @@ int print(const char* format, ...);
 // Called on each turn of a loop in the design; throws if simulated time has stopped passing.
 void loop_turn();
 }  // namespace ruim
+
+// It ends in `vl_fatal`, which throws. Knowing so, the compiler keeps its paths out of the clock loop.
+[[noreturn, gnu::cold]] void VL_FATAL_MT(const char* file, int line, const char* scope, const char* message);

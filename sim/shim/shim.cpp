@@ -77,23 +77,34 @@ struct Instance {
         out.stopped = !stop_reason.empty();
     }
 
-    RUIM_INLINING void clock(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
+    template <bool Quiet>
+    void clock(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
         auto* const __restrict root = model->rootp;
         const uint8_t before = root->watched;
         const auto edge = [&](uint8_t level) {
             context.timeInc(half_period_ns);
+            if (Quiet) {
+                root->rst_n = 1;
+                root->psel = 0;
+            }
             root->clk = level;
             evaluate(root);
         };
-        edge(0);
-        out.prdata = root->prdata;
-        out.pready = root->pready;
-        out.pslverr = root->pslverr;
-        for (;;) {
-            edge(1);
-            if (++cycles == limit || root->watched != before) return;
+        do {
             edge(0);
-        }
+            if (cycles == 0) {
+                out.prdata = root->prdata;
+                out.pready = root->pready;
+                out.pslverr = root->pslverr;
+            }
+            edge(1);
+        } while (++cycles != limit && root->watched == before);
+    }
+
+    // Nearly all cycles are quiet: out of reset, with the bus at rest. Their copy of the loop has the
+    // model inlined and restates those two inputs at each edge, so that the compiler can fold them.
+    RUIM_INLINING void clock_quietly(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
+        clock<true>(limit, cycles, out);
     }
 };
 
@@ -137,7 +148,9 @@ uint64_t clock_until_change(ruim_instance* handle, const ruim_inputs* in, uint64
     uint64_t cycles = 0;
     self.guarded([&] {
         self.apply(*in);
-        if (limit != 0) self.clock(limit, cycles, *out);
+        if (limit == 0) return;
+        if (in->rst_n && !in->psel) self.clock_quietly(limit, cycles, *out);
+        else self.clock<false>(limit, cycles, *out);
     });
     self.report(*out);
     return cycles;
