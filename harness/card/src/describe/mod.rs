@@ -1,12 +1,201 @@
 //! Commands and responses as named fields.
 
+mod authenticate;
+mod cave;
+mod codes;
+mod files;
+mod ip;
+mod otasp;
+mod selection;
+mod status;
+mod templates;
+mod toolkit;
+
+use crate::commands::GET_RESPONSE;
+use crate::{Edition, Profile, command_info};
+use ruim_codec::{DecodeError, Layout};
 use ruim_results::Field;
 use ruim_text::hex;
+use selection::Selection;
 
 /// Decodes a command, as its header and data, and its response, as any data and the status.
+///
+/// Alone, an exchange cannot tell whose answer GET RESPONSE fetches, nor which file is read:
+/// a [`Describer`] can.
 pub fn describe(command: &[u8], response: &[u8]) -> Field {
-    let info = command.first_chunk().and_then(|&[cla, ins]| crate::command_info(cla, ins));
-    let parts = [("command", command), ("response", response)];
-    let fields = parts.map(|(name, bytes)| Field::new(name, hex::spaced(bytes)));
-    Field::group(info.map_or("unknown command", |info| info.name), fields.into())
+    Describer::default().next(command, response)
+}
+
+/// Decodes the exchanges of a session in order, remembering what each leaves for the next.
+///
+/// ```
+/// let mut describer = ruim_card::Describer::default();
+/// describer.next(&[0xA0, 0x8A, 0, 0, 4, 1, 2, 3, 4], &[0x9F, 4]);
+/// let answer = describer.next(&[0xA0, 0xC0, 0, 0, 4], &[1, 2, 3, 4, 0x90, 0]);
+/// assert!(answer.to_string().contains("randbs: 0x01020304"));
+/// ```
+#[derive(Clone)]
+pub struct Describer {
+    selection: Selection,
+    /// The command whose answer GET RESPONSE would fetch.
+    waiting: Vec<u8>,
+}
+
+/// For a card of any edition after revision 0.
+impl Default for Describer {
+    fn default() -> Self {
+        Self::new(Edition::Uicc)
+    }
+}
+
+impl Describer {
+    /// The edition chooses between the layouts that revisions give a file.
+    pub fn new(edition: Edition) -> Self {
+        Self { selection: Selection::new(Profile::built_in(edition)), waiting: Vec::new() }
+    }
+
+    /// Forgets what a reset makes the card forget.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.selection.edition());
+    }
+
+    /// The command by name with its parameters, then any `response`, then the `status`.
+    /// Bytes that break their format appear as `malformed`, with the place and the cause.
+    pub fn next(&mut self, command: &[u8], response: &[u8]) -> Field {
+        let (answer, status) = match response.split_last_chunk() {
+            Some((answer, &status)) => (answer, Some(u16::from_be_bytes(status))),
+            None => (response, None),
+        };
+        let Some(apdu) = Apdu::of(command) else {
+            let parts = [raw("command", command), raw("response", response)].concat();
+            return Field::group("incomplete command", parts);
+        };
+        let done = status.is_some_and(status::is_done);
+        let earlier = std::mem::take(&mut self.waiting);
+        let answered = Apdu::of(&earlier).filter(|_| apdu.ins == GET_RESPONSE);
+
+        let subject = self.selection.follow(&apdu, done);
+        let mut fields = apdu.channel_field();
+        fields.extend(self.parameters(&apdu, subject.as_ref()));
+        if !answer.is_empty() {
+            let parts = self.answer(answered.as_ref().unwrap_or(&apdu), subject.as_ref(), answer);
+            fields.push(Field::group("response", parts));
+        }
+        fields.extend(status.map(|status| Field::new("status", status::explain(status, &apdu))));
+
+        let summary = answered.map(|apdu| format!("of {}", apdu.name()));
+        let summary = summary.or(subject.map(|subject| subject.name)).unwrap_or_default();
+        // After a part of an answer, the rest is bytes with no beginning.
+        match apdu.ins {
+            GET_RESPONSE if !answer.is_empty() => {}
+            GET_RESPONSE => self.waiting = earlier,
+            _ => self.waiting = command.to_vec(),
+        }
+        Field { name: apdu.name().into(), value: summary, fields }
+    }
+
+    fn parameters(&self, apdu: &Apdu, subject: Option<&selection::Subject>) -> Vec<Field> {
+        let known = files::parameters(apdu, subject);
+        let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.parameters)(apdu)));
+        known.unwrap_or_else(|| {
+            let header = [apdu.cla, apdu.ins, apdu.p1, apdu.p2, apdu.p3];
+            let names = ["cla", "ins", "p1", "p2", "p3"];
+            let header = names.into_iter().zip(header).flat_map(|(name, byte)| raw(name, &[byte]));
+            header.chain(raw("data", apdu.data)).collect()
+        })
+    }
+
+    fn answer(&self, apdu: &Apdu, subject: Option<&selection::Subject>, data: &[u8]) -> Vec<Field> {
+        let known = files::answer(apdu, subject, data);
+        let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
+        known.unwrap_or_else(|| raw("data", data))
+    }
+}
+
+/// The decoders of related commands. Each gives `None` for a command that is not its own.
+struct Family {
+    parameters: fn(&Apdu) -> Option<Vec<Field>>,
+    answer: fn(&Apdu, &[u8]) -> Option<Vec<Field>>,
+}
+
+const FAMILIES: [Family; 6] =
+    [codes::FAMILY, cave::FAMILY, otasp::FAMILY, ip::FAMILY, toolkit::FAMILY, authenticate::FAMILY];
+
+struct Apdu<'a> {
+    cla: u8,
+    ins: u8,
+    p1: u8,
+    p2: u8,
+    p3: u8,
+    data: &'a [u8],
+}
+
+impl<'a> Apdu<'a> {
+    fn of(command: &'a [u8]) -> Option<Self> {
+        let (&[cla, ins, p1, p2], rest) = command.split_first_chunk()?;
+        let (&p3, data) = rest.split_first().unwrap_or((&0, &[]));
+        // A script may end a command with Le, which T=0 does not send.
+        let data = if data.len() == usize::from(p3) + 1 { &data[..p3.into()] } else { data };
+        Some(Self { cla, ins, p1, p2, p3, data })
+    }
+
+    fn is_class_a0(&self) -> bool {
+        self.cla == 0xA0
+    }
+
+    /// Whether CLA is one of TS 102 221.
+    fn is_uicc(&self) -> bool {
+        matches!(self.cla >> 4 & 7, 0 | 4 | 6)
+    }
+
+    fn channel(&self) -> usize {
+        usize::from(match self.cla & 0x40 {
+            _ if !self.is_uicc() => 0,
+            0 => self.cla & 3,
+            _ => 4 + (self.cla & 15),
+        })
+    }
+
+    fn channel_field(&self) -> Vec<Field> {
+        Vec::from_iter((self.channel() != 0).then(|| Field::new("channel", self.channel())))
+    }
+
+    /// P3 as a count of bytes asked for.
+    fn length_field(&self) -> Field {
+        Field::new("length", if self.p3 == 0 { 256 } else { u16::from(self.p3) })
+    }
+
+    /// Real cards know a few commands that the reference card does not.
+    fn name(&self) -> &'static str {
+        match (self.ins, command_info(self.cla, self.ins)) {
+            _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
+            (_, Some(info)) => info.name,
+            (0x84, _) if self.is_uicc() => "GET CHALLENGE",
+            (0xAA, _) if self.is_uicc() => "TERMINAL CAPABILITY",
+            (0xCB, _) if self.is_uicc() => "RETRIEVE DATA",
+            (0xDB, _) if self.is_uicc() => "SET DATA",
+            _ => "unknown command",
+        }
+    }
+}
+
+/// Bytes in hex, unless there are none.
+fn raw(name: &str, bytes: &[u8]) -> Vec<Field> {
+    Vec::from_iter((!bytes.is_empty()).then(|| Field::new(name, hex::upper(bytes))))
+}
+
+/// A code in hex, with its meaning if it has one.
+fn coded(name: &str, code: u8, meanings: &[(u64, &str)]) -> Field {
+    match meanings.iter().find(|meaning| meaning.0 == code.into()) {
+        Some((_, meaning)) => Field::new(name, format!("0x{code:02X} ({meaning})")),
+        None => Field::new(name, format!("0x{code:02X}")),
+    }
+}
+
+fn or_malformed(decoded: Result<Vec<Field>, DecodeError>, bytes: &[u8]) -> Vec<Field> {
+    decoded.unwrap_or_else(|error| [vec![Field::new("malformed", error)], raw("data", bytes)].concat())
+}
+
+fn decode(layout: &'static Layout, bytes: &[u8]) -> Vec<Field> {
+    or_malformed(layout.decode(bytes).map(|content| content.fields()), bytes)
 }

@@ -41,3 +41,19 @@ pub static EXTENSION: Layout = Layout::new(&[
     record_number("next_record"),
 ])
 .erasable();
+
+const IMAGE_INSTANCE: &[Item] = &[
+    number("width", 8),
+    number("height", 8),
+    number_as("coding", 8, NumberForm::Coded(&[(0x11, "basic"), (0x21, "colour")])),
+    bytes("file", Fixed(2)),
+    number("offset", 16),
+    number("length", 16),
+];
+
+/// The instances of one image, in DF_GRAPHICS.
+pub static IMG: Layout = Layout::new(&[
+    count("num_instances", 8, "instance"),
+    list(Counted, &group("instance", IMAGE_INSTANCE)),
+])
+.erasable();

@@ -110,6 +110,8 @@ pub enum UnitsForm {
     Hex,
     /// In hex, the last byte first: an identity stored lowest byte first.
     Reversed,
+    /// A number of as many bytes as there are, high byte first.
+    Integer,
     /// Nibbles as these characters, where a space marks a code with none. F pads the end.
     Digits(&'static str),
     /// Up to four decimal digits, which F pads at the start.
@@ -135,6 +137,9 @@ impl UnitsForm {
         let text = match self {
             Self::Hex => Some(raw(units, bits)),
             Self::Reversed => Some(hex::upper(&units.iter().rev().copied().collect::<Vec<_>>())),
+            Self::Integer => (1..=8).contains(&units.len()).then(|| {
+                units.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)).to_string()
+            }),
             Self::Digits(alphabet) => {
                 let used = units.len() - units.iter().rev().take_while(padding).count();
                 digits(alphabet, &units[..used])
@@ -163,6 +168,10 @@ impl UnitsForm {
         match self {
             Self::Hex => from_raw(text, bits),
             Self::Reversed => Ok(from_raw(text, bits)?.into_iter().rev().collect()),
+            Self::Integer => {
+                let number = NumberForm::Decimal.parse(text, 64)?;
+                Ok(number.to_be_bytes()[(number.leading_zeros() as usize / 8).min(6)..].to_vec())
+            }
             Self::Digits(alphabet) => nibbles(alphabet, text),
             Self::FeatureCode => {
                 let digits = nibbles(DECIMAL, text.trim().trim_start_matches('*'))?;

@@ -1,0 +1,65 @@
+//! `ruim card`.
+
+mod check;
+mod create;
+mod decode;
+mod diff;
+mod explain;
+mod export;
+mod list;
+mod set;
+mod show;
+
+use crate::Verdict;
+use ruim_card::Profile;
+use std::path::Path;
+
+#[derive(clap::Args)]
+#[command(after_help = "A CARD is a built-in profile (rev0, omh, uicc), a TOML profile or a card image.\n\
+    A FILE is a name or a path: IMSI_M, 7F25/6F22.\n\n\
+    Example:\n  ruim card show omh IMSI_M")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Make a card image from a profile
+    Create(create::Args),
+    /// List a card's files
+    List(list::Args),
+    /// Show files as named fields
+    Show(show::Args),
+    /// Change a file, its fields or a profile key in a card image
+    Set(set::Args),
+    /// Compare two cards
+    Diff(diff::Args),
+    /// Check a card against CDG 166
+    Check(check::Args),
+    /// Write a card as a TOML profile, or one file as bytes
+    Export(export::Args),
+    /// Decode bytes as the content of a file
+    Decode(decode::Args),
+    /// Decode commands and their responses
+    Explain(explain::Args),
+}
+
+pub fn run(args: Args) -> anyhow::Result<Verdict> {
+    match args.command {
+        Command::Create(args) => create::run(args),
+        Command::List(args) => list::run(args),
+        Command::Show(args) => show::run(args),
+        Command::Set(args) => set::run(args),
+        Command::Diff(args) => diff::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Decode(args) => decode::run(args),
+        Command::Explain(args) => explain::run(args),
+    }
+}
+
+/// A built-in profile, a TOML profile or an image.
+fn load(card: &str) -> anyhow::Result<Profile> {
+    Ok(Profile::load(card, Path::new("."))?)
+}
