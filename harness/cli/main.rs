@@ -1,5 +1,6 @@
 //! The `ruim` command: arguments and wiring only.
 
+mod answer;
 mod commands;
 mod outputs;
 

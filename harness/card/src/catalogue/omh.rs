@@ -31,7 +31,7 @@ pub const FILES: &[FileSpec] = &[
     ef(at(0x6F79), "TCPConfig", "TCP configuration", transparent(2), ISSUER).services(PACKET_DATA).holding(&["01 78"]),
     ef(at(0x6F7A), "DGC", "Generic data configuration", transparent(3), ISSUER).services(PACKET_DATA).holding(&["1E 00 1E"]),
     ef(at(0x6F7B), "BrowserCP", "Browser connectivity", transparent(348), ISSUER).between(1, 522).services(BROWSER)
-        .holding(&["AC25 830F 200A 3139322E302E322E3100 2101 85 8012 687474703A2F2F6578616D706C652E636F6D"]),
+        .holding(&["AC23 830D 20 3139322E302E322E3100 21 85 8012 687474703A2F2F6578616D706C652E636F6D"]),
     ef(at(0x6F7C), "BrowserBM", "Browser bookmarks", transparent(500), Access::USER).between(1, 2000).services(BROWSER)
         .holding(&["AD1A 8012 687474703A2F2F6578616D706C652E636F6D 8104 486F6D65"]),
     ef(at(0x6F7E), "MMSConfig", "MMS configuration", transparent(8), ISSUER).services(&[&[40, 15]]).holding(&["000927C0 03 14 001E"]),

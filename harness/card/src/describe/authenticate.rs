@@ -11,8 +11,13 @@ const EVEN: u8 = 0x88;
 /// Carries BER-TLV objects, which may span several commands.
 const ODD: u8 = 0x89;
 
-const CONTEXTS: Names =
-    &[(0x80, "GSM"), (0x81, "3G"), (0x84, "GBA"), (0x85, "MBMS"), (0x86, "local key establishment")];
+const CONTEXTS: Names = &[
+    (0x80, "GSM"),
+    (0x81, "3G"),
+    (0x84, "GBA"),
+    (0x85, "MBMS"),
+    (0x86, "local key establishment"),
+];
 const BLOCKS: Names = &[
     (0x80, "first of the command"),
     (0x00, "next of the command"),
@@ -28,16 +33,21 @@ macro_rules! sized {
 }
 
 const CHALLENGE: Item = all(&[sized!("rand"), sized!("autn")]);
-const OUTCOME: Item =
-    number_as("outcome", 8, NumberForm::Coded(&[(0xDB, "success"), (0xDC, "synchronisation failure")]));
+const OUTCOME: Item = number_as(
+    "outcome",
+    8,
+    NumberForm::Coded(&[(0xDB, "success"), (0xDC, "synchronisation failure")]),
+);
 const RESYNCHRONISE: Case = (&[0xDC], &[sized!("auts")]);
 
 static GSM: Layout = Layout::new(&[sized!("rand"), END]);
 static GSM_ANSWER: Layout = Layout::new(&[sized!("sres"), sized!("kc")]);
 static AKA: Layout = Layout::new(&[CHALLENGE, END]);
 const AKA_KEYS: Item = optional(&[sized!("ck"), sized!("ik"), sized!("kc")]);
-static AKA_ANSWER: Layout =
-    Layout::new(&[OUTCOME, switch("outcome", &[(&[0xDB], &[sized!("res"), AKA_KEYS]), RESYNCHRONISE])]);
+static AKA_ANSWER: Layout = Layout::new(&[
+    OUTCOME,
+    switch("outcome", &[(&[0xDB], &[sized!("res"), AKA_KEYS]), RESYNCHRONISE]),
+]);
 
 const NAF_DERIVATION: u8 = 0xDE;
 static GBA: Layout = Layout::new(&[

@@ -13,7 +13,8 @@ const PROCESS_CONTROL: Item =
 
 static CHALLENGE: Layout = Layout::new(&[hex("randseed", 32), END]);
 static RANDBS: Layout = Layout::new(&[hex("randbs", 32)]);
-static UPDATE_SSD: Layout = Layout::new(&[hex("randssd", 56), PROCESS_CONTROL, optional(&[ESN]), END]);
+static UPDATE_SSD: Layout =
+    Layout::new(&[hex("randssd", 56), PROCESS_CONTROL, optional(&[ESN]), END]);
 static CONFIRM_SSD: Layout = Layout::new(&[hex("authbs", 24), END]);
 static RUN_CAVE: Layout = Layout::new(&[
     named("randtype", 8, &[(0, "global"), (1, "unique")]),

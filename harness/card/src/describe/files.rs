@@ -30,13 +30,13 @@ const SELECTIONS: Names = &[
 ];
 const RETURNS: Names = &[(0x00, "FCI"), (0x04, "FCP"), (0x0C, "nothing")];
 const OCCURRENCES: Names = &[(0, "first"), (1, "last"), (2, "next"), (3, "previous")];
-const STATUS_NEWS: Names = &[(0, "none"), (1, "application initialised"), (2, "application ending")];
+const STATUS_NEWS: Names =
+    &[(0, "none"), (1, "application initialised"), (2, "application ending")];
 const STATUS_RETURNS: Names = &[(0, "FCP"), (1, "application name"), (0x0C, "nothing")];
 const RECORD_MODES: Names = &[(2, "next"), (3, "previous"), (4, "absolute or current")];
 const SEEK_MODES: Names =
     &[(0, "from the first"), (1, "from the last"), (2, "from the next"), (3, "from the previous")];
-const SEARCH_MODES: Names =
-    &[(4, "forward"), (5, "backward"), (6, "enhanced")];
+const SEARCH_MODES: Names = &[(4, "forward"), (5, "backward"), (6, "enhanced")];
 const CHANNEL_OPERATIONS: Names = &[(0x00, "open"), (0x80, "close")];
 
 pub fn uses_current_ef(apdu: &Apdu) -> bool {
@@ -109,7 +109,11 @@ fn search(first: u8, mode: u8, data: &[u8]) -> (Vec<Field>, Vec<Field>) {
         return (header, raw("pattern", data));
     };
     header.push(coded("direction", how & 7, DIRECTIONS));
-    header.push(if how & 8 == 0 { Field::new("offset", place) } else { coded("after", *place, &[]) });
+    header.push(if how & 8 == 0 {
+        Field::new("offset", place)
+    } else {
+        coded("after", *place, &[])
+    });
     (header, raw("pattern", pattern))
 }
 

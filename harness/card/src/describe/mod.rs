@@ -107,7 +107,8 @@ impl Describer {
 
     fn answer(&self, apdu: &Apdu, subject: Option<&selection::Subject>, data: &[u8]) -> Vec<Field> {
         let known = files::answer(apdu, subject, data);
-        let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
+        let known =
+            known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
         known.unwrap_or_else(|| raw("data", data))
     }
 }
@@ -193,7 +194,8 @@ fn coded(name: &str, code: u8, meanings: &[(u64, &str)]) -> Field {
 }
 
 fn or_malformed(decoded: Result<Vec<Field>, DecodeError>, bytes: &[u8]) -> Vec<Field> {
-    decoded.unwrap_or_else(|error| [vec![Field::new("malformed", error)], raw("data", bytes)].concat())
+    decoded
+        .unwrap_or_else(|error| [vec![Field::new("malformed", error)], raw("data", bytes)].concat())
 }
 
 fn decode(layout: &'static Layout, bytes: &[u8]) -> Vec<Field> {

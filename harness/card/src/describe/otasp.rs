@@ -72,8 +72,10 @@ static VALIDATE: Message = Message {
     block: otasp::validation,
     ..message(&[VALIDATION, LENGTH, DATA], &[VALIDATION, RESULT])
 };
-static CONFIGURATION: Message =
-    Message { block: otasp::nam_configuration, ..message(&[NAM, END], &[NAM, LENGTH, RESULT, DATA]) };
+static CONFIGURATION: Message = Message {
+    block: otasp::nam_configuration,
+    ..message(&[NAM, END], &[NAM, LENGTH, RESULT, DATA])
+};
 static DOWNLOAD: Message =
     Message { block: otasp::nam_download, ..message(&[NAM, LENGTH, DATA], &[NAM, RESULT]) };
 static SSPR_CONFIGURATION: Message = Message {

@@ -62,10 +62,16 @@ impl Selection {
         let path = cursor.file.filter(|path| apdu.ins == SELECT || !is_directory(*path));
         match path.and_then(|path| self.known.file(path)) {
             Some(file) => Some(Subject {
-                name: if file.is_directory() { file.name.clone() } else { format!("EF_{}", file.name) },
+                name: if file.is_directory() {
+                    file.name.clone()
+                } else {
+                    format!("EF_{}", file.name)
+                },
                 layout: layout_of(self.edition(), file.path),
             }),
-            None if apdu.ins == SELECT => Some(Subject { name: hex::upper(apdu.data), layout: None }),
+            None if apdu.ins == SELECT => {
+                Some(Subject { name: hex::upper(apdu.data), layout: None })
+            }
             None => path.map(|path| Subject { name: format!("{:04X}", path.id()), layout: None }),
         }
     }
@@ -82,7 +88,8 @@ impl Selection {
                 let given = &apdu.data[..apdu.data.len().min(AID_PREFIX)];
                 let answers = |aid: &Vec<u8>| aid.starts_with(given);
                 let mut files = self.known.files();
-                let file = files.find(|file| file.aid.as_ref().is_some_and(answers)).map(|f| f.path);
+                let file =
+                    files.find(|file| file.aid.as_ref().is_some_and(answers)).map(|f| f.path);
                 return Cursor { file, application: file };
             }
             0x08 => ids.try_fold(FilePath::MF, below),

@@ -20,7 +20,16 @@ const DIRECTORY: Item = optional(&[
     mask(
         "characteristics",
         8,
-        &[CLOCK_STOP[0], "needs 13/4 MHz", CLOCK_STOP[1], CLOCK_STOP[2], "3 V", "1.8 V", "", "CHV1 disabled"],
+        &[
+            CLOCK_STOP[0],
+            "needs 13/4 MHz",
+            CLOCK_STOP[1],
+            CLOCK_STOP[2],
+            "3 V",
+            "1.8 V",
+            "",
+            "CHV1 disabled",
+        ],
     ),
     number("child_dfs", 8),
     number("child_efs", 8),
@@ -57,8 +66,13 @@ static HEADER: Layout = Layout::new(&[
 const fn integer(name: &'static str) -> Item {
     units(name, 8, Rest, UnitsForm::Integer)
 }
-const STRUCTURES: Names =
-    &[(0x01, "transparent"), (0x02, "linear fixed"), (0x06, "cyclic"), (0x38, "directory"), (0x39, "BER-TLV")];
+const STRUCTURES: Names = &[
+    (0x01, "transparent"),
+    (0x02, "linear fixed"),
+    (0x06, "cyclic"),
+    (0x38, "directory"),
+    (0x39, "BER-TLV"),
+];
 const DESCRIPTOR: &[Item] = &[
     reserved(1),
     flag("shareable"),
@@ -66,7 +80,14 @@ const DESCRIPTOR: &[Item] = &[
     optional(&[reserved(8).or(0x21), number("record_length", 16), number("records", 8)]),
 ];
 const PROPRIETARY: &[Item] = &[declare::objects(&[
-    tag(0x80, mask("characteristics", 8, &[CLOCK_STOP[0], "", CLOCK_STOP[1], CLOCK_STOP[2], "class A", "class B", "class C"])),
+    tag(
+        0x80,
+        mask(
+            "characteristics",
+            8,
+            &[CLOCK_STOP[0], "", CLOCK_STOP[1], CLOCK_STOP[2], "class A", "class B", "class C"],
+        ),
+    ),
     tag(0x81, bytes("power_consumption", Rest)),
     tag(0x82, integer("minimum_clock")),
     tag(0x83, integer("free_memory")),
@@ -94,7 +115,10 @@ const CONTROL_PARAMETERS: &[Item] = &[declare::objects(&[
     AID,
     tag(0xA5, group("proprietary", PROPRIETARY)),
     tag(0x8A, named("life_cycle", 8, LIFE_CYCLE)),
-    tag(0x8B, group("access_rule", &[bytes("arr_file", Fixed(2)), list(Rest, &number("record", 8))])),
+    tag(
+        0x8B,
+        group("access_rule", &[bytes("arr_file", Fixed(2)), list(Rest, &number("record", 8))]),
+    ),
     tag(0x8C, bytes("compact_access_rule", Rest)),
     tag(0xAB, group("access_rules", &[ACCESS_RULES])),
     tag(0xC6, group("pin_status", PIN_STATUS)),

@@ -64,7 +64,8 @@ impl Checker<'_> {
     fn services(&mut self) {
         for (number, name, clause) in REQUIRED_SERVICES {
             if self.service(number) != 3 {
-                let message = format!("service n{number}, {name}, is not activated (clause {clause})");
+                let message =
+                    format!("service n{number}, {name}, is not activated (clause {clause})");
                 self.error("service-off", paths::CST, message);
             }
         }
@@ -89,7 +90,8 @@ impl Checker<'_> {
         let size = file.structure.record_length().unwrap_or(file.content.len());
         if !(least..=most).contains(&size) {
             let what = if file.structure.record_length().is_some() { "records of " } else { "" };
-            let allowed = if least == most { least.to_string() } else { format!("{least} to {most}") };
+            let allowed =
+                if least == most { least.to_string() } else { format!("{least} to {most}") };
             self.error("file-size", path, format!("has {what}{size} bytes, not {allowed}"));
         }
         if !file.is_directory() && file.access.to_string() != access.to_string() {
@@ -107,7 +109,11 @@ impl Checker<'_> {
             match layout.decode(bytes).map(|content| content.wrong_derived_field()) {
                 Ok(None) => {}
                 Ok(Some(("crc", right))) => {
-                    self.error("list-crc", file.path, format!("has a wrong CRC; it should be {right}"));
+                    self.error(
+                        "list-crc",
+                        file.path,
+                        format!("has a wrong CRC; it should be {right}"),
+                    );
                 }
                 Ok(Some((name, right))) => {
                     let message = format!("{place}has a wrong {name}; it should be {right}");

@@ -68,7 +68,8 @@ impl Profile {
         change(&mut content).map_err(|error| refuse(error.to_string()))?;
         let (needed, room) = (content.bytes().len(), old.len());
         if needed > room {
-            let key = if file.structure.record_length().is_some() { "record_length" } else { "size" };
+            let key =
+                if file.structure.record_length().is_some() { "record_length" } else { "size" };
             let advice = format!("`{}.{key}` changes that", file.name);
             return Err(refuse(format!("needs {needed} bytes but has {room}; {advice}")));
         }

@@ -103,7 +103,8 @@ fn extension_matches(checker: &mut Checker, base: FilePath, extension: FilePath)
 fn fallback_indexes(checker: &mut Checker) -> Option<()> {
     let (simple, mobile) = (indexes(checker, SIPUPP)?, indexes(checker, MIPUPP)?);
     let index = mobile.into_iter().find(|index| !simple.contains(index))?;
-    let message = format!("has NAI index {index}, which cannot fall back to Simple IP (clause 5.3)");
+    let message =
+        format!("has NAI index {index}, which cannot fall back to Simple IP (clause 5.3)");
     checker.warning("nai-index", MIPUPP, message);
     Some(())
 }
@@ -134,7 +135,8 @@ fn credentials(checker: &mut Checker) -> Option<()> {
     for index in profiles {
         let chap = secrets.contains(&format!("{}.{index}", crate::secrets::CHAP));
         for (kind, _) in [("CHAP", chap), ("PAP", pap.contains(&index))].iter().filter(|it| !it.1) {
-            let message = format!("has NAI index {index}, for which there is no {kind} secret (clause 5.7)");
+            let message =
+                format!("has NAI index {index}, for which there is no {kind} secret (clause 5.7)");
             checker.error("credentials", SIPUPP, message);
         }
     }
@@ -143,7 +145,8 @@ fn credentials(checker: &mut Checker) -> Option<()> {
 
 fn labels(checker: &mut Checker) -> Option<()> {
     let content = checker.decoded(APP_LABELS)?;
-    let (marked, stored) = (content.number("present")?.count_ones() as usize, content.count("label"));
+    let (marked, stored) =
+        (content.number("present")?.count_ones() as usize, content.count("label"));
     let message = format!("marks {marked} labels as present, but holds {stored} (clause 2.4.1)");
     (marked != stored).then(|| checker.error("entry-count", APP_LABELS, message))
 }

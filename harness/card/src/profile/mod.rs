@@ -56,6 +56,13 @@ impl Profile {
         load::named(name_or_path, relative_to, &mut Vec::new())
     }
 
+    /// Whether [`load`](Self::load) would find a card image, and not a profile, under this name.
+    pub fn is_image(name_or_path: &str, relative_to: &Path) -> bool {
+        let (name, limit) = (name_or_path.trim(), ruim_text::MAX_TEXT_BYTES);
+        let bytes = ruim_text::read_bytes(&load::locate(relative_to, name), limit);
+        builtin::named(name).is_none() && bytes.is_ok_and(|bytes| image::is_image(&bytes))
+    }
+
     /// Sets one key, such as `secrets.chv1`, or a file by its path. `value` is plain text, or a
     /// TOML string, array or inline table. After an error the profile is as it was.
     pub fn set(&mut self, key: &str, value: &str, relative_to: &Path) -> Result<(), ProfileError> {

@@ -12,9 +12,11 @@ use std::path::PathBuf;
 const MAX_CONTENT: u64 = 0xFFFF;
 
 #[derive(clap::Args)]
-#[command(after_help = "The status is 1 for a wrong CRC, and 2 for bytes that break the layout.\n\n\
+#[command(
+    after_help = "The status is 1 for a wrong CRC, and 2 for bytes that break the layout.\n\n\
     Examples:\n  ruim card decode IMSI_M 00 8D03 CB1103 34 80 DE03\n  \
-    ruim card decode EPRL --from roaming.prl")]
+    ruim card decode EPRL --from roaming.prl"
+)]
 pub struct Args {
     /// The file whose content, or one of whose records, the bytes are
     file: String,

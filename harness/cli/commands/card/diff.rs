@@ -32,7 +32,8 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
             let [a, b] = values.each_ref().map(|value| value.as_deref().unwrap_or("absent"));
             text += &format!("  {place}{field}: {a} against {b}\n");
             let path = file.path.to_string();
-            fields.push(json!({ "file": path, "record": record, "field": field, "values": values }));
+            fields
+                .push(json!({ "file": path, "record": record, "field": field, "values": values }));
         }
     }
     let document = json!({ "differences": differences, "fields": fields });

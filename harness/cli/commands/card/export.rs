@@ -40,7 +40,8 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
 fn content(card: &Profile, name: &str) -> anyhow::Result<Vec<u8>> {
     let file = card.find(name)?;
     ensure!(!file.is_directory(), "{} is a directory", file.path);
-    let bare = |format| Ok(file.content[..prl::inspect(&file.content, format)?.size.into()].to_vec());
+    let bare =
+        |format| Ok(file.content[..prl::inspect(&file.content, format)?.size.into()].to_vec());
     let list = match file.path {
         paths::PRL if card.edition() == Edition::Rev0 => prl::from_rev0(&file.content),
         paths::PRL => bare(Format::Classic),

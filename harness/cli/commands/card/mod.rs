@@ -15,9 +15,11 @@ use ruim_card::Profile;
 use std::path::Path;
 
 #[derive(clap::Args)]
-#[command(after_help = "A CARD is a built-in profile (rev0, omh, uicc), a TOML profile or a card image.\n\
+#[command(
+    after_help = "A CARD is a built-in profile (rev0, omh, uicc), a TOML profile or a card image.\n\
     A FILE is a name or a path: IMSI_M, 7F25/6F22.\n\n\
-    Example:\n  ruim card show omh IMSI_M")]
+    Example:\n  ruim card show omh IMSI_M"
+)]
 pub struct Args {
     #[command(subcommand)]
     command: Command,

@@ -59,14 +59,17 @@ fn lock_folder_of(image: &Path) -> Option<File> {
 
 fn change(card: &mut Profile, args: &Args) -> anyhow::Result<()> {
     let Args { key, values, record, remove, .. } = args;
-    let is_assignment = |value: &String| value.contains('=') && value.starts_with(char::is_alphabetic);
+    let is_assignment =
+        |value: &String| value.contains('=') && value.starts_with(char::is_alphabetic);
     let by_field = !remove.is_empty() || values.iter().any(is_assignment) && card.find(key).is_ok();
     if !by_field {
         let key = record.map_or(key.clone(), |number| format!("{key}.{number}"));
         return Ok(card.set(&key, &values.join(" "), Path::new("."))?);
     }
     let assignments = (values.iter())
-        .map(|value| value.split_once('=').with_context(|| format!("expected FIELD=VALUE, not `{value}`")))
+        .map(|value| {
+            value.split_once('=').with_context(|| format!("expected FIELD=VALUE, not `{value}`"))
+        })
         .collect::<anyhow::Result<Vec<_>>>()?;
     Ok(card.edit(key, *record, |content| {
         remove.iter().try_for_each(|field| content.remove(field))?;
