@@ -30,3 +30,8 @@ pub use rules::{Culprit, Needs, RULES, Rule, RuleInfo};
 pub fn xor(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, byte| sum ^ byte)
 }
+
+/// A number to three decimals, which prints without trailing zeros or a sign on zero.
+fn trimmed(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0 + 0.0
+}

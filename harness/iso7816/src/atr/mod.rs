@@ -1,5 +1,8 @@
 //! The answer to reset (ISO/IEC 7816-3, clause 8).
 
+mod explain;
+mod historical;
+
 use crate::t1::Edc;
 use crate::{Convention, Rate, Rule, xor};
 
@@ -267,6 +270,17 @@ impl Atr {
     pub fn clock_stop(&self) -> Option<ClockStop> {
         let levels = [ClockStop::Never, ClockStop::Low, ClockStop::High, ClockStop::Either];
         self.first_for(15, Kind::A).map(|ta| levels[usize::from(ta >> 6)])
+    }
+
+    /// The supply classes in the first TA for T=15: bit 0 is A, bit 1 is B and bit 2 is C.
+    pub fn classes(&self) -> Option<u8> {
+        self.first_for(15, Kind::A).map(|ta| ta & 0x3F)
+    }
+
+    /// Whether TB1 or TB2 asks for a programming voltage.
+    pub fn asks_for_vpp(&self) -> bool {
+        self.global(Kind::B, 1).is_some_and(|tb1| tb1 & 0x1F != 0)
+            || self.global(Kind::B, 2).is_some()
     }
 
     fn rate_code(&self) -> u8 {

@@ -3,7 +3,7 @@
 use super::history::History;
 use super::tally::{Bound, Reading, Tallies};
 use super::{Contacts, Observation, Tolerance};
-use crate::{RULES, Rate, Rule, Side};
+use crate::{RULES, Rate, Rule, Side, trimmed};
 use ruim_results::{Exchange, Finding, Label, Severity};
 
 /// Only the first findings of a rule carry a waveform, which is most of their size.
@@ -202,9 +202,4 @@ impl Log {
             ..finding
         })));
     }
-}
-
-/// A number to three decimals, without trailing zeros.
-fn trimmed(value: f64) -> f64 {
-    (value * 1000.0).round() / 1000.0
 }

@@ -1,6 +1,6 @@
 //! How often each limit was checked, and how closely it was met.
 
-use crate::{RULES, Rule};
+use crate::{RULES, Rule, trimmed};
 use ruim_results::Margin;
 
 /// Which of a rule's conditions a [`Tally`] counts.
@@ -76,16 +76,15 @@ impl Tallies {
     }
 
     pub fn margins(&self) -> Vec<Margin> {
-        let rounded = |value: f64| (value * 1000.0).round() / 1000.0 + 0.0;
         let of_rule = |bounds: &[Tally]| {
             let measured = || bounds.iter().filter_map(|tally| Some((tally, tally.worst?)));
             let (tally, worst) = measured().min_by(|a, b| a.1.margin.total_cmp(&b.1.margin))?;
             Some(Margin {
                 rule: tally.rule.id().into(),
                 unit: worst.unit.into(),
-                measured: rounded(worst.measured),
-                limit: rounded(worst.limit),
-                margin: rounded(worst.margin),
+                measured: trimmed(worst.measured),
+                limit: trimmed(worst.limit),
+                margin: trimmed(worst.margin),
                 checks: measured().map(|(tally, _)| tally.checks).max()?,
             })
         };

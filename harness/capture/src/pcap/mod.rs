@@ -1,0 +1,13 @@
+//! Exchanges as packets: GSMTAP over UDP, and Wireshark's exported PDUs.
+
+mod write;
+
+pub use write::PcapWriter;
+
+const GSMTAP_PORT: u16 = 4729;
+const GSMTAP_SIM: u8 = 4;
+const UDP: u8 = 17;
+/// The tag of an exported PDU that names its dissector.
+const DISSECTOR_TAG: u16 = 12;
+const ATR_DISSECTOR: &str = "iso7816.atr";
+const IP_DISSECTOR: &str = "ip";
