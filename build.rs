@@ -11,7 +11,7 @@ use verilate::{RUIM_TOP_INSTANCE, Variant, Verilator};
 
 fn main() {
     // The binary embeds these folders, and a new file in one must rebuild it.
-    for input in ["rtl", "sim/shim", "vectors"] {
+    for input in ["rtl", "sim/shim", "vectors", "examples"] {
         println!("cargo::rerun-if-changed={input}");
     }
     println!("cargo::rerun-if-env-changed=VERILATOR");

@@ -6,6 +6,7 @@ use ruim_bench::{Device, Inputs, Outputs};
 use ruim_cave::State;
 use std::ffi::{CStr, CString, c_char};
 use std::io::{self, Error};
+use std::ops::Range;
 use std::path::Path;
 
 #[allow(non_camel_case_types)]
@@ -40,6 +41,8 @@ pub struct Start<'a> {
     pub mutant: u16,
     /// A VCD file to write, in a build that traces.
     pub waves: Option<&'a Path>,
+    /// The cycles that the waves should show, give or take a call; all of them if there are none.
+    pub windows: &'a [Range<u64>],
     /// A `coverage.dat` to write, in a build that counts.
     pub coverage: Option<&'a Path>,
 }
@@ -77,7 +80,7 @@ impl Model {
         let seed = (start.seed ^ (start.seed >> 32)) as u32;
         // SAFETY: the path is null or a C string that outlives the call.
         let handle = unsafe { create(seed, start.mutant, pointer(&waves)) };
-        Ok(Instance { api: self.0, handle, coverage })
+        Ok(Instance { api: self.0, handle, coverage, cycle: 0, windows: start.windows.into() })
     }
 }
 
@@ -86,18 +89,42 @@ pub struct Instance {
     api: &'static shim::ruim_api,
     handle: *mut shim::ruim_instance,
     coverage: Option<CString>,
+    cycle: u64,
+    windows: Vec<Range<u64>>,
+}
+
+impl Instance {
+    fn to_shim(&self, inputs: &Inputs, cycles: u64) -> shim::ruim_inputs {
+        let Inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata } = *inputs;
+        let outside = |window: &Range<u64>| {
+            window.end < self.cycle || window.start > self.cycle.saturating_add(cycles)
+        };
+        let skip_waves = !self.windows.is_empty() && self.windows.iter().all(outside);
+        shim::ruim_inputs {
+            vcc,
+            rst_n,
+            terminal_low,
+            psel,
+            penable,
+            pwrite,
+            paddr,
+            pwdata,
+            skip_waves,
+        }
+    }
 }
 
 impl Device for Instance {
     fn clock(&mut self, inputs: &Inputs, limit: u64) -> (u64, Outputs) {
         let mut outputs = shim::ruim_outputs::default();
-        let cycles = call!(self, clock, &to_shim(inputs), limit, &mut outputs);
+        let cycles = call!(self, clock, &self.to_shim(inputs, limit), limit, &mut outputs);
+        self.cycle += cycles;
         (cycles, from_shim(outputs))
     }
 
     fn hold(&mut self, inputs: &Inputs, clk_high: bool, nanoseconds: u64) -> Outputs {
         let mut outputs = shim::ruim_outputs::default();
-        call!(self, hold, &to_shim(inputs), clk_high, nanoseconds, &mut outputs);
+        call!(self, hold, &self.to_shim(inputs, 0), clk_high, nanoseconds, &mut outputs);
         from_shim(outputs)
     }
 
@@ -142,11 +169,6 @@ fn text(from_shim: *const c_char) -> Option<String> {
     // SAFETY: the shim returns null or a C string that lives until its next call.
     (!from_shim.is_null())
         .then(|| unsafe { CStr::from_ptr(from_shim) }.to_string_lossy().into_owned())
-}
-
-fn to_shim(inputs: &Inputs) -> shim::ruim_inputs {
-    let Inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata } = *inputs;
-    shim::ruim_inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata }
 }
 
 fn from_shim(outputs: shim::ruim_outputs) -> Outputs {

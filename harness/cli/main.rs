@@ -1,8 +1,16 @@
 //! The `ruim` command: arguments and wiring only.
 
 mod answer;
+mod builtin;
+mod campaign;
 mod commands;
+mod design;
+mod interrupt;
 mod outputs;
+mod parallel;
+mod suite;
+mod target;
+mod waves;
 
 use clap::Parser;
 use std::io::Write;

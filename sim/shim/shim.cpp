@@ -22,6 +22,7 @@ struct Instance {
     std::unique_ptr<VerilatedVcdC> waves;
 #endif
     std::string console, printed, stop_reason, file_error;
+    bool skip_waves = false;
 
     void enter() {
         Verilated::threadContextp(&context);
@@ -43,7 +44,7 @@ struct Instance {
     void dump() {
 #if VM_TRACE
         try {
-            if (waves && file_error.empty()) waves->dump(context.time());
+            if (waves && !skip_waves && file_error.empty()) waves->dump(context.time());
         } catch (const std::exception& error) {
             file_error = error.what();
         }
@@ -70,6 +71,7 @@ struct Instance {
         root->pwrite = in.pwrite;
         root->paddr = in.paddr;
         root->pwdata = in.pwdata;
+        skip_waves = in.skip_waves;
     }
 
     void report(ruim_outputs& out) {

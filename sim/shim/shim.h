@@ -9,6 +9,7 @@ typedef struct {
     bool vcc, rst_n, terminal_low, psel, penable, pwrite;
     uint8_t paddr;
     uint32_t pwdata;
+    bool skip_waves;  // leaves this call's cycles out of the waves
 } ruim_inputs;
 
 typedef struct {

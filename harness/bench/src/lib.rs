@@ -1,5 +1,39 @@
-//! The testbench: terminal, firmware, scoreboard and the vector language.
+//! The testbench: vector language, terminal, firmware, scoreboards and reference comparison.
+//!
+//! A [`Runner`] takes a [`Test`] from a [`VectorFile`] to a [`Target`]: the software card, or a
+//! [`Cosim`] around any simulator that implements [`Device`].
+//!
+//! ```
+//! use ruim_bench::{ModelTarget, Runner, VectorFile};
+//! use ruim_card::Profile;
+//! use ruim_results::Status;
+//!
+//! let profile = Profile::load("omh", ".".as_ref())?;
+//! let file = VectorFile::new("select.vec", "A0 A4 00 00 02 7F25 => 9F ??");
+//! let test = file.tests(&profile).next().unwrap()?;
+//! let outcome = Runner::default().run(&test, &mut ModelTarget::new(&test.profile)).unwrap();
+//! assert_eq!(outcome.result.status, Status::Pass);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod apdu;
+mod checks;
+mod cosim;
 mod device;
+mod firmware;
+mod model;
+pub mod registers;
+mod rig;
+mod runner;
+mod scoreboard;
+mod target;
+mod terminal;
+mod vector;
 
+pub use checks::CHECKS;
+pub use cosim::{Cosim, Hardware};
 pub use device::{Device, Inputs, Outputs};
+pub use model::ModelTarget;
+pub use runner::{Aborted, Outcome, Runner};
+pub use target::{Activity, Evidence, Halt, Reach, Target};
+pub use vector::{Cut, Fault, Test, VectorFile};

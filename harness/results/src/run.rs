@@ -59,6 +59,10 @@ pub struct TestResult {
     /// The path of its waveform.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waves: Option<String>,
+    /// The path of a waveform made by running it again. Only a run's first few failures get one,
+    /// so it is not stored: a stored result never depends on other tests.
+    #[serde(skip)]
+    pub rerun_waves: Option<String>,
     /// For a failure, the shell command that repeats it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repeat: Option<String>,

@@ -1,0 +1,54 @@
+//! The findings that the bench itself can raise. The monitor's are `ruim_iso7816::RULES`.
+
+use ruim_results::Finding;
+
+macro_rules! checks {
+    ($($name:ident $id:literal $meaning:literal)*) => {
+        /// Something that the bench checks.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Check {
+            $(#[doc = $meaning] $name,)*
+        }
+
+        /// Each check's name in findings, and what such a finding means.
+        pub const CHECKS: &[(&str, &str)] = &[$(($id, $meaning)),*];
+    };
+}
+
+checks! {
+    NoResponse "no-response" "The terminal gave up on the card"
+    StrayCharacter "stray-character" "The card pulled I/O low when nothing was due from it"
+    FalseErrorSignal "false-error-signal" "The card refused a sound character"
+    UnprovokedRecovery "unprovoked-recovery" "Under T=1 the card rejected a sound block"
+    PpsDeclined "pps-declined" "The card declined a rate that its ATR offers (a warning)"
+    UartRx "uart-rx" "A byte from the terminal reached firmware changed, twice or never"
+    UartTx "uart-tx" "A byte from firmware reached the line changed, twice or never"
+    UartTiming "uart-timing" "A character did not start when the UART's registers say"
+    UartFlags "uart-flags" "A status flag disagrees with what happened on the line"
+    CaveState "cave-state" "The core's state differs from the software's"
+    CaveLatency "cave-latency" "A round came at another cycle than predicted, or never"
+    Bus "bus" "A register access was refused or never ended"
+    CardAtr "card-atr" "The ATR differs from the reference card's"
+    CardResponse "card-response" "A response differs from the reference card's"
+    CardStore "card-store" "What the card has stored differs from the reference card's"
+    ExpectedValue "expected-value" "A result differs from the vector's `=>`"
+    ExpectedFinding "expected-finding" "A finding that the vector expects did not come"
+    Vector "vector" "A line cannot be carried out as written, or its fault found no character"
+    CycleBudget "cycle-budget" "A line used up its cycles"
+    RtlStopped "rtl-stopped" "The design called `$finish` or `$stop`, failed an assertion or looped for ever"
+    RtlOutput "rtl-output" "The design printed something (a warning)"
+}
+
+impl Check {
+    pub fn id(self) -> &'static str {
+        CHECKS[self as usize].0
+    }
+
+    pub(crate) fn error(self, message: impl Into<String>) -> Finding {
+        Finding::error(self.id(), message)
+    }
+
+    pub(crate) fn warning(self, message: impl Into<String>) -> Finding {
+        Finding::warning(self.id(), message)
+    }
+}

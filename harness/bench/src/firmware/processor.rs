@@ -1,0 +1,203 @@
+//! Runs firmware beside the RTL.
+//!
+//! Firmware is an `async` task whose every wait is a bus access, an interrupt or a delay. It reads
+//! as plain sequential code, needs no thread, and a reset simply drops it. Its own instructions
+//! take no simulated time.
+
+use crate::checks::Check;
+use crate::device::{Inputs, Outputs};
+use crate::registers;
+use ruim_results::Finding;
+use std::cell::Cell;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, Waker};
+
+/// Wait states beyond which an access counts as hung.
+const MOST_WAIT_STATES: u64 = 1000;
+
+/// A finished bus access.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Access {
+    pub address: u8,
+    pub write: bool,
+    /// Written or read.
+    pub value: u32,
+    pub refused: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+enum Wait {
+    Bus {
+        address: u8,
+        value: Option<u32>,
+    },
+    Irq {
+        until: u64,
+    },
+    Sleep {
+        until: u64,
+    },
+    Ready,
+    #[default]
+    Ended,
+}
+
+#[derive(Default)]
+struct Mailbox {
+    wait: Cell<Wait>,
+    cycle: Cell<u64>,
+    access: Cell<Access>,
+}
+
+/// All that firmware can reach of the hardware.
+#[derive(Clone, Default)]
+pub struct Port(Rc<Mailbox>);
+
+impl Port {
+    async fn wait(&self, wait: Wait) {
+        self.0.wait.set(wait);
+        let mut waited = false;
+        poll_fn(
+            |_| if std::mem::replace(&mut waited, true) { Poll::Ready(()) } else { Poll::Pending },
+        )
+        .await;
+    }
+
+    pub fn cycle(&self) -> u64 {
+        self.0.cycle.get()
+    }
+
+    /// A write if there is a value, and otherwise a read.
+    pub async fn access(&self, address: u8, value: Option<u32>) -> Access {
+        self.wait(Wait::Bus { address, value }).await;
+        self.0.access.get()
+    }
+
+    pub async fn read(&self, address: u8) -> Result<u32, Crash> {
+        self.access(address, None).await.granted()
+    }
+
+    pub async fn write(&self, address: u8, value: u32) -> Result<(), Crash> {
+        self.access(address, Some(value)).await.granted().map(drop)
+    }
+
+    /// Waits for the interrupt line, at most until that cycle.
+    pub async fn interrupt(&self, until: u64) {
+        self.wait(Wait::Irq { until }).await;
+    }
+
+    pub async fn sleep(&self, clocks: u64) {
+        self.wait(Wait::Sleep { until: self.cycle() + clocks }).await;
+    }
+
+    /// Does nothing more until the next reset.
+    pub async fn halt<T>(&self) -> T {
+        loop {
+            self.wait(Wait::Ended).await;
+        }
+    }
+}
+
+/// Hardware has misbehaved so that firmware cannot go on.
+pub type Crash = Box<Finding>;
+
+impl Access {
+    fn granted(self) -> Result<u32, Crash> {
+        if !self.refused {
+            return Ok(self.value);
+        }
+        let kind = if self.write { "write to" } else { "read of" };
+        Err(Check::Bus
+            .error(format!("a {kind} {} was refused", registers::name(self.address)))
+            .into())
+    }
+}
+
+type Task = Pin<Box<dyn Future<Output = Result<(), Crash>>>>;
+
+/// A task, and the APB master that serves it.
+#[derive(Default)]
+pub struct Processor {
+    task: Option<Task>,
+    port: Port,
+    wait_states: u64,
+}
+
+impl Processor {
+    pub fn start<F: Future<Output = Result<(), Crash>> + 'static>(
+        program: impl FnOnce(Port) -> F,
+    ) -> Self {
+        let port = Port::default();
+        port.0.wait.set(Wait::Ready);
+        Self { task: Some(Box::pin(program(port.clone()))), port, wait_states: 0 }
+    }
+
+    /// Whether it leaves the bus alone until the terminal does something.
+    pub fn is_idle(&self) -> bool {
+        matches!(self.port.0.wait.get(), Wait::Ended | Wait::Irq { until: u64::MAX })
+    }
+
+    /// Runs the task as far as it can go at `cycle` and sets the bus's inputs for the next clock.
+    /// Returns the cycle at which it must be called again, unless the interrupt line rises first.
+    #[inline]
+    pub fn run(&mut self, cycle: u64, irq: bool, inputs: &mut Inputs) -> Result<u64, Crash> {
+        loop {
+            match self.port.0.wait.get() {
+                Wait::Irq { until } if !irq && cycle < until => return Ok(until),
+                Wait::Sleep { until } if cycle < until => return Ok(until),
+                Wait::Ended => return Ok(u64::MAX),
+                Wait::Bus { address, value } => {
+                    (inputs.psel, inputs.paddr, inputs.pwrite) = (true, address, value.is_some());
+                    inputs.pwdata = value.unwrap_or(inputs.pwdata);
+                    return Ok(cycle + 1);
+                }
+                _ => self.resume(cycle)?,
+            }
+        }
+    }
+
+    fn resume(&mut self, cycle: u64) -> Result<(), Crash> {
+        self.port.0.cycle.set(cycle);
+        self.port.0.wait.set(Wait::Ended);
+        let polled = self
+            .task
+            .as_mut()
+            .map(|task| task.as_mut().poll(&mut Context::from_waker(Waker::noop())));
+        if let Some(Poll::Ready(outcome)) = polled {
+            self.task = None;
+            return outcome;
+        }
+        Ok(())
+    }
+
+    /// Takes the bus one phase on after a clock with `psel` high. Returns the access if it ended.
+    pub fn bus_clocked(
+        &mut self,
+        inputs: &mut Inputs,
+        outputs: &Outputs,
+    ) -> Result<Option<Access>, Crash> {
+        if !inputs.penable {
+            (inputs.penable, self.wait_states) = (true, 0);
+            return Ok(None);
+        }
+        if !outputs.pready {
+            self.wait_states += 1;
+            if self.wait_states <= MOST_WAIT_STATES {
+                return Ok(None);
+            }
+            let register = registers::name(inputs.paddr);
+            return Err(Check::Bus
+                .error(format!("PREADY stayed low for {MOST_WAIT_STATES} clocks on {register}"))
+                .into());
+        }
+        (inputs.psel, inputs.penable) = (false, false);
+        let value = if inputs.pwrite { inputs.pwdata } else { outputs.prdata };
+        let access =
+            Access { address: inputs.paddr, write: inputs.pwrite, value, refused: outputs.pslverr };
+        self.port.0.access.set(access);
+        self.port.0.wait.set(Wait::Ready);
+        Ok(Some(access))
+    }
+}

@@ -1,0 +1,75 @@
+//! Files each finding under its line, and sets off those that the vector expects.
+
+use crate::checks::Check;
+use crate::vector::{Expectation, Step};
+use ruim_results::Finding;
+
+/// Past this many, a test's findings tell nothing new, and it stops.
+const MOST_FINDINGS: usize = 50;
+
+pub struct Ledger<'a> {
+    /// Each line begun, with its first cycle.
+    lines: Vec<(&'a Step, u64)>,
+    /// Each expectation so far, with its line's index and whether it has been met.
+    expectations: Vec<(usize, &'a Expectation, bool)>,
+    findings: Vec<Finding>,
+    errors: usize,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new() -> Self {
+        Self { lines: Vec::new(), expectations: Vec::new(), findings: Vec::new(), errors: 0 }
+    }
+
+    pub fn begin(&mut self, step: &'a Step, cycle: u64) {
+        self.expectations
+            .extend(step.expects.iter().map(|expectation| (self.lines.len(), expectation, false)));
+        self.lines.push((step, cycle));
+    }
+
+    /// A finding belongs to the line during which its cycle fell, which can be an earlier one.
+    pub fn file(&mut self, mut finding: Finding) {
+        let begun = self
+            .lines
+            .partition_point(|(_, start)| finding.cycle.is_none_or(|cycle| *start <= cycle));
+        let line = begun.saturating_sub(1);
+        let mut expected = false;
+        for (_, expectation, met) in self.expectations.iter_mut().filter(|(of, ..)| *of == line) {
+            if expectation.rule == finding.rule
+                && expectation.culprit.is_none_or(|side| finding.culprit == Some(side))
+            {
+                (*met, expected) = (true, true);
+            }
+        }
+        // Warnings must not crowd out the error that follows them.
+        let kept = if finding.is_error() { self.errors } else { self.findings.len() };
+        if !expected && kept < MOST_FINDINGS {
+            self.errors += usize::from(finding.is_error());
+            finding.source = self.lines.get(line).map(|(step, _)| step.source.clone());
+            self.findings.push(finding);
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.errors > 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.errors >= MOST_FINDINGS
+    }
+
+    /// The findings that were not expected, and how many expectations were checked.
+    pub fn close(mut self) -> (Vec<Finding>, u64) {
+        for (line, expectation, _) in self.expectations.iter().filter(|(.., met)| !met) {
+            let (step, _) = self.lines[*line];
+            let missing =
+                Check::ExpectedFinding.error(format!("this line raised no `{}`", expectation.rule));
+            self.findings.push(Finding {
+                source: Some(step.source.clone()),
+                cycle: Some(self.lines[*line].1),
+                ..missing
+            });
+        }
+        (self.findings, self.expectations.len() as u64)
+    }
+}

@@ -1,0 +1,77 @@
+//! Runs one test on one target, beside the reference card.
+
+mod difference;
+mod foreign;
+mod ledger;
+mod reference;
+mod session;
+mod skip;
+
+use crate::target::{Activity, Target};
+use crate::vector::Test;
+use ruim_card::Profile;
+use ruim_results::{Status, TestResult};
+use session::Session;
+use sha2::{Digest, Sha256};
+
+/// How tests are run.
+#[derive(Clone, Copy, Debug)]
+pub struct Runner {
+    /// Whether responses are compared with the reference card's.
+    pub reference: bool,
+    /// The cycles that one line may take, until a `budget` line says otherwise.
+    pub budget: u64,
+    /// Whether a test ends at the line of its first error.
+    pub stop_at_error: bool,
+}
+
+impl Default for Runner {
+    fn default() -> Self {
+        // Half a minute of a real card's time, and twenty times the default waiting time.
+        Self { reference: true, budget: 100_000_000, stop_at_error: false }
+    }
+}
+
+/// What running a test gave.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub result: TestResult,
+    pub activity: Activity,
+    /// What the reference card has stored by the end. A real card starts its next test from there.
+    pub memory: Profile,
+}
+
+/// The run cannot go on, through no fault of the card: it was interrupted, or a reader has gone.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Aborted(pub String);
+
+impl Runner {
+    /// The target must be fresh, or hold what the test's profile holds.
+    pub fn run(&self, test: &Test, target: &mut dyn Target) -> Result<Outcome, Aborted> {
+        if let Some(reason) = skip::reason(test, target.reach()) {
+            return Ok(test.skipped(reason));
+        }
+        Session::new(self, test, target).run()
+    }
+}
+
+impl Test {
+    /// This test's own seed. It depends on its name alone, not on its place or on other tests.
+    pub fn seed(&self, run_seed: u64) -> u64 {
+        let hash =
+            Sha256::new().chain_update(run_seed.to_be_bytes()).chain_update(&self.name).finalize();
+        hash.iter().take(8).fold(0, |seed, &byte| seed << 8 | u64::from(byte))
+    }
+
+    /// The outcome of not running it.
+    pub fn skipped(&self, reason: String) -> Outcome {
+        let result =
+            TestResult { status: Status::Skip, reason: Some(reason), ..self.blank_result() };
+        Outcome { result, activity: Activity::default(), memory: self.profile.clone() }
+    }
+
+    fn blank_result(&self) -> TestResult {
+        TestResult { name: self.name.clone(), file: self.file.clone(), ..TestResult::default() }
+    }
+}

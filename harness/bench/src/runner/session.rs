@@ -1,0 +1,339 @@
+//! Takes a test through its lines, and makes the comparisons of the card and standard checks.
+
+use super::ledger::Ledger;
+use super::reference::Reference;
+use super::{Aborted, Outcome, Runner, difference};
+use crate::checks::Check;
+use crate::target::{Evidence, Halt, Target};
+use crate::vector::{Action, Pattern, Step, Test, cave_fields};
+use ruim_card::Describer;
+use ruim_results::{Exchange, Field, Finding, Side, Status, TestResult};
+use ruim_text::hex;
+
+/// Where the card stands between two lines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Power {
+    Off,
+    /// A `cut` has left RST low.
+    InReset,
+    Ready,
+}
+
+/// Whether a test goes on after a line.
+enum Next {
+    Line,
+    End,
+    Skip(String),
+}
+
+pub struct Session<'a> {
+    runner: &'a Runner,
+    test: &'a Test,
+    target: &'a mut dyn Target,
+    reference: Reference,
+    ledger: Ledger<'a>,
+    result: TestResult,
+    /// Findings of the present line.
+    pending: Vec<Finding>,
+    /// The first exchange since the latest reset.
+    first_exchange: usize,
+    power: Power,
+    budget: u64,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(runner: &'a Runner, test: &'a Test, target: &'a mut dyn Target) -> Self {
+        Self {
+            runner,
+            test,
+            reference: Reference::new(&test.profile, target.reach().personalised),
+            target,
+            ledger: Ledger::new(),
+            result: test.blank_result(),
+            pending: Vec::new(),
+            first_exchange: 0,
+            power: Power::Off,
+            budget: runner.budget,
+        }
+    }
+
+    pub fn run(mut self) -> Result<Outcome, Aborted> {
+        let ending = self.run_lines();
+        // Waves are closed even when the run is interrupted.
+        let evidence = self.target.finish();
+        let skipped = ending?;
+        let evidence = match evidence {
+            Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
+            evidence => evidence.unwrap_or_default(),
+        };
+        self.target.end_line(true).into_iter().for_each(|finding| self.ledger.file(finding));
+        Ok(self.outcome(evidence, skipped))
+    }
+
+    /// Returns the reason if the target declined a line.
+    fn run_lines(&mut self) -> Result<Option<String>, Aborted> {
+        for step in &self.test.steps {
+            self.ledger.begin(step, self.target.cycle().unwrap_or(0));
+            let outcome = self.power_up(step).and_then(|()| self.perform(step));
+            match self.conclude(Some(step), outcome)? {
+                Next::Line => {}
+                Next::End => return Ok(None),
+                Next::Skip(reason) => return Ok(Some(reason)),
+            }
+        }
+        self.target.begin_line(&[], None, self.budget);
+        let outcome = self.target.power_off();
+        self.compare_stores();
+        self.conclude(None, outcome).map(|_| None)
+    }
+
+    /// Gives the card the reset that a line implies.
+    fn power_up(&mut self, step: &Step) -> Result<(), Halt> {
+        let needs_card = !matches!(
+            step.action,
+            Action::Reset { .. } | Action::PowerLoss | Action::Budget(_) | Action::Firmware(_)
+        );
+        if needs_card && self.power != Power::Ready {
+            self.target.begin_line(&[], None, self.budget);
+            self.reset(self.power == Power::InReset, None)?;
+        }
+        Ok(())
+    }
+
+    fn perform(&mut self, step: &Step) -> Result<(), Halt> {
+        self.target.begin_line(&step.faults, step.cut, self.budget);
+        match &step.action {
+            Action::Reset { warm, expected } => {
+                self.reset(*warm && self.power != Power::Off, expected.as_ref())?
+            }
+            Action::Command { bytes, expected } => self.command(bytes, expected.as_ref())?,
+            Action::Pps { rate, protocol, expected } => {
+                if let Some(response) = self.target.pps(*rate, *protocol)? {
+                    self.compare_expected("the PPS response", &response, expected.as_ref());
+                }
+            }
+            Action::Cave { run, expected } => {
+                let fields = cave_fields(self.target.cave(*run)?);
+                for (name, bytes) in fields {
+                    let pattern =
+                        expected.iter().find(|(of, _)| *of == name).map(|(_, pattern)| pattern);
+                    self.compare_expected(name, &bytes, pattern);
+                }
+            }
+            Action::Direct { operation, expected } => {
+                let bytes = self.target.operate(operation)?;
+                self.compare_expected("the result", &bytes, expected.as_ref());
+            }
+            Action::Proactive(command) => {
+                self.target.queue_proactive(command);
+                self.reference.queue_proactive(command);
+            }
+            Action::PowerLoss => {
+                self.power = Power::Off;
+                self.target.power_off()?;
+            }
+            Action::Budget(budget) => self.budget = *budget,
+            Action::Firmware(setting) => self.target.set_firmware(*setting),
+        }
+        Ok(())
+    }
+
+    fn reset(&mut self, warm: bool, expected: Option<&Pattern>) -> Result<(), Halt> {
+        self.reference.reset();
+        self.first_exchange = self.result.exchanges.len();
+        let atr = self.target.reset(warm)?;
+        self.power = Power::Ready;
+        self.compare_expected("the ATR", &atr, expected);
+        if atr.is_empty() {
+            return Ok(());
+        }
+        // The ATR of any other card is its issuer's choice.
+        if self.runner.reference && self.target.reach().personalised {
+            self.result.comparisons.card += 1;
+            let reference = self.reference.card().atr();
+            if atr != reference {
+                let message = format!(
+                    "the ATR is {}, and the reference card's {}",
+                    hex::upper(&atr),
+                    hex::upper(reference)
+                );
+                self.pending.push(Check::CardAtr.error(message));
+            }
+        }
+        self.result.atrs.push(atr.into());
+        Ok(())
+    }
+
+    fn command(&mut self, command: &[u8], expected: Option<&Pattern>) -> Result<(), Halt> {
+        let protocol = self.target.protocol();
+        if self.runner.reference
+            && protocol == 0
+            && let Some(message) = self.reference.misdirection(command)
+        {
+            return Err(Halt::Failed(Check::Vector.error(message).into()));
+        }
+        let exchange = self.target.transmit(command).inspect_err(|halt| match halt {
+            Halt::Cut { answering } => self.reference.cut_off(command, protocol, *answering),
+            Halt::NoResponse(_) => self.reference.cut_off(command, protocol, false),
+            _ => {}
+        })?;
+        let response = &exchange.response;
+        if self.runner.reference {
+            self.result.comparisons.card += 1;
+            if let Err(mismatch) = self.reference.follow(command, protocol, response) {
+                let heading = format!(
+                    "the response differs from the reference card's\ncard       {response}\nreference  {}",
+                    hex::upper(&mismatch.reference)
+                );
+                self.report_difference(
+                    Check::CardResponse,
+                    heading,
+                    &exchange,
+                    &mismatch.reference,
+                );
+            }
+        }
+        if let Some(expected) = expected {
+            self.result.comparisons.standard += 1;
+            if !expected.matches(response) {
+                let heading = format!(
+                    "the response differs from the vector's\ncard      {response}\nexpected  {expected}"
+                );
+                self.report_difference(
+                    Check::ExpectedValue,
+                    heading,
+                    &exchange,
+                    &expected.nearest(response),
+                );
+            }
+        }
+        self.result.exchanges.push(exchange);
+        Ok(())
+    }
+
+    fn report_difference(
+        &mut self,
+        check: Check,
+        heading: String,
+        exchange: &Exchange,
+        wanted: &[u8],
+    ) {
+        let [actual_fields, wanted_fields] =
+            [&*exchange.response, wanted].map(|response| self.decode(&exchange.command, response));
+        let lines =
+            difference::lines(&exchange.response, wanted, Some((&actual_fields, &wanted_fields)));
+        self.pending
+            .push(Finding { decoded: Some(actual_fields), ..check.error(heading + &lines) });
+    }
+
+    /// Decodes the next exchange in the light of those before it.
+    fn decode(&self, command: &[u8], response: &[u8]) -> Field {
+        let mut describer = Describer::new(self.test.profile.edition());
+        for earlier in &self.result.exchanges[self.first_exchange..] {
+            describer.next(&earlier.command, &earlier.response);
+        }
+        describer.next(command, response)
+    }
+
+    fn compare_expected(&mut self, what: &str, actual: &[u8], expected: Option<&Pattern>) {
+        let Some(expected) = expected else { return };
+        self.result.comparisons.standard += 1;
+        if !expected.matches(actual) {
+            let lines = difference::lines(actual, &expected.nearest(actual), None);
+            let message = format!(
+                "{what} differs from the vector's\ncard      {}\nexpected  {expected}{lines}",
+                hex::upper(actual)
+            );
+            self.pending.push(Check::ExpectedValue.error(message));
+        }
+    }
+
+    fn compare_stores(&mut self) {
+        let Some(card) = self
+            .target
+            .card()
+            .filter(|_| self.runner.reference && !self.result.exchanges.is_empty())
+        else {
+            return;
+        };
+        self.result.comparisons.card += 1;
+        let differences = self.reference.differences(&card);
+        if !differences.is_empty() {
+            let message = format!(
+                "at the end of the test the card differs from the reference card\n{}",
+                differences.join("\n")
+            );
+            self.pending.push(Check::CardStore.error(message));
+        }
+    }
+
+    /// Files a line's findings, and decides what follows it.
+    fn conclude(
+        &mut self,
+        step: Option<&Step>,
+        outcome: Result<(), Halt>,
+    ) -> Result<Next, Aborted> {
+        let mut findings = self.target.end_line(outcome.is_ok());
+        let card_is_blamed = findings
+            .iter()
+            .any(|finding| finding.is_error() && finding.culprit == Some(Side::Card));
+        findings.append(&mut self.pending);
+        let (mut next, lost) = (Next::Line, matches!(outcome, Err(Halt::NoResponse(_))));
+        match outcome {
+            Ok(()) => {}
+            Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
+            Err(Halt::Declined(reason)) => next = Next::Skip(reason),
+            Err(Halt::Cut { .. }) => {
+                let keeps_power = step.and_then(|step| step.cut).is_some_and(|cut| !cut.power);
+                self.power = if keeps_power { Power::InReset } else { Power::Off };
+            }
+            Err(Halt::NoResponse(message)) => {
+                self.power = Power::Off;
+                // If a rule has already told what the card did, this adds nothing.
+                if !card_is_blamed || step.is_some_and(Step::has_expected_value) {
+                    findings.push(Check::NoResponse.error(message));
+                }
+            }
+            Err(Halt::Failed(finding)) => {
+                findings.push(*finding);
+                next = Next::End;
+            }
+        }
+        for mut finding in findings {
+            finding.cycle = finding.cycle.or(self.target.cycle());
+            if let (None, Some(Action::Command { bytes, .. })) =
+                (&finding.decoded, step.map(|step| &step.action))
+            {
+                finding.decoded = Some(ruim_card::describe(bytes, &[]));
+            }
+            self.ledger.file(finding);
+        }
+        let stops = self.ledger.is_full()
+            || self.ledger.has_failed() && (lost || self.runner.stop_at_error);
+        Ok(if stops { Next::End } else { next })
+    }
+
+    fn outcome(self, evidence: Evidence, mut skipped: Option<String>) -> Outcome {
+        let mut result = self.result;
+        let expectations;
+        (result.findings, expectations) = self.ledger.close();
+        result.comparisons.standard += expectations;
+        result.comparisons.wire = evidence.wire_comparisons;
+        result.comparisons.blocks = evidence.block_comparisons;
+        (result.cave_runs, result.margins) = (evidence.cave_runs, evidence.margins);
+        result.cycles = self.target.cycle().unwrap_or(0);
+        if result.comparisons == Default::default() {
+            skipped.get_or_insert("nothing in it is checked on this target".into());
+        }
+        (result.status, result.reason) = match skipped {
+            _ if result.findings.iter().any(Finding::is_error) => (Status::Fail, None),
+            Some(reason) => (Status::Skip, Some(reason)),
+            None => (Status::Pass, None),
+        };
+        Outcome {
+            result,
+            activity: evidence.activity,
+            memory: self.reference.card().profile().clone(),
+        }
+    }
+}

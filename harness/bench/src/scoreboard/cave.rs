@@ -1,0 +1,166 @@
+//! Follows the CAVE core: its state after every round, and the cycle of that round.
+
+use super::Tally;
+use crate::checks::Check;
+use crate::firmware::Access;
+use crate::registers::cave::{self, BUSY, FIXED_LATENCY, ROUNDS8, START, STATE, ZEROIZE};
+use crate::registers::{self, CAVE_CTRL, CAVE_STATUS};
+use crate::vector::cave_fields;
+use ruim_cave::{MAX_PROBES, RoundTrace, Rounds, State};
+use ruim_text::hex;
+use std::collections::VecDeque;
+
+/// A round that the core still owes.
+struct Round {
+    number: usize,
+    state: State,
+    cycle: u64,
+}
+
+pub struct CaveBoard {
+    /// What the state registers hold once the core is idle.
+    words: [u32; 6],
+    owed: VecDeque<Round>,
+    /// Only the first round of a run that differs is news.
+    diverged: bool,
+    /// The cycle of the latest zeroisation. A round that ended just before it is seen just after.
+    zeroised: Option<u64>,
+    exact_timing: bool,
+    pub runs: u64,
+    /// For the low and the high search, how often each number of probes was needed. Index 0 counts give-ups.
+    pub searches: [[u64; MAX_PROBES as usize + 1]; 2],
+}
+
+/// The latency model: a clock for each probe, and one to rotate and permute.
+fn clocks(round: &RoundTrace, fixed_latency: bool) -> u64 {
+    let probes = round
+        .searches
+        .as_flattened()
+        .iter()
+        .map(|search| if fixed_latency { MAX_PROBES } else { search.probes });
+    probes.map(u64::from).sum::<u64>() + 1
+}
+
+impl CaveBoard {
+    pub fn new(exact_timing: bool) -> Self {
+        let searches = [[0; MAX_PROBES as usize + 1]; 2];
+        Self {
+            words: [0; 6],
+            owed: VecDeque::new(),
+            diverged: false,
+            zeroised: None,
+            exact_timing,
+            runs: 0,
+            searches,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.words = [0; 6];
+        self.owed.clear();
+        self.diverged = false;
+    }
+
+    /// Takes an access that was not refused, and ended at `cycle`.
+    pub fn access(&mut self, access: Access, cycle: u64, tally: &mut Tally) {
+        let word = STATE.iter().position(|&address| address == access.address);
+        match (access.address, access.write, word) {
+            (CAVE_CTRL, true, _) if access.value & ZEROIZE != 0 => {
+                self.reset();
+                self.zeroised = Some(cycle);
+            }
+            (CAVE_CTRL, true, _) if access.value & START != 0 => {
+                self.expect_idle(cycle, tally);
+                self.start(access.value, cycle);
+            }
+            (CAVE_STATUS, false, _) if access.value & BUSY == 0 => self.expect_idle(cycle, tally),
+            (_, true, Some(word)) => {
+                self.expect_idle(cycle, tally);
+                self.words[word] = access.value;
+                self.words = cave::words(cave::state(self.words));
+            }
+            (_, false, Some(word)) => {
+                self.expect_idle(cycle, tally);
+                tally.compare(
+                    self.diverged || access.value == self.words[word],
+                    Check::CaveState,
+                    cycle,
+                    || {
+                        let name = registers::name(access.address);
+                        format!(
+                            "{name} reads {:08X}, and the software has {:08X}",
+                            access.value, self.words[word]
+                        )
+                    },
+                );
+            }
+            _ => {}
+        }
+    }
+
+    fn start(&mut self, control: u32, mut cycle: u64) {
+        let rounds = if control & ROUNDS8 != 0 { Rounds::Eight } else { Rounds::Four };
+        let trace = ruim_cave::trace(cave::state(self.words), rounds);
+        for (round, number) in trace.iter().zip((0..trace.len()).rev()) {
+            cycle += clocks(round, control & FIXED_LATENCY != 0);
+            self.owed.push_back(Round { number, state: round.state, cycle });
+            self.words = cave::words(round.state);
+            for (counts, search) in round.searches.iter().flat_map(|pair| (0..2).zip(pair)) {
+                self.searches[counts]
+                    [if search.gave_up { 0 } else { usize::from(search.probes) }] += 1;
+            }
+        }
+        self.diverged = false;
+    }
+
+    fn expect_idle(&mut self, cycle: u64, tally: &mut Tally) {
+        if let Some(round) = self.owed.front() {
+            let message =
+                format!("the core is idle, and its trace port never showed round {}", round.number);
+            tally.fail(Check::CaveLatency, cycle, message);
+            self.owed.clear();
+        }
+    }
+
+    /// Takes the state that the trace port showed from `cycle`.
+    pub fn round(&mut self, state: State, cycle: u64, tally: &mut Tally) {
+        let Some(round) = self.owed.pop_front() else {
+            if !self.diverged && self.zeroised.is_none_or(|zeroised| cycle >= zeroised) {
+                tally.fail(
+                    Check::CaveLatency,
+                    cycle,
+                    "the trace port shows a round, and no run is under way".into(),
+                );
+                self.diverged = true;
+            }
+            return;
+        };
+        self.runs += u64::from(self.owed.is_empty());
+        if self.diverged {
+            return;
+        }
+        let on_time = !self.exact_timing || cycle == round.cycle;
+        self.diverged = state != round.state || !on_time;
+        tally.compare(state == round.state, Check::CaveState, cycle, || {
+            let fields = cave_fields(state).into_iter().zip(cave_fields(round.state));
+            let lines = fields.filter(|(rtl, software)| rtl != software).map(
+                |((name, rtl), (_, software))| {
+                    format!(
+                        "\n{name}: RTL      {}\n      software {}",
+                        hex::upper(&rtl),
+                        hex::upper(&software)
+                    )
+                },
+            );
+            format!("the state after round {} differs{}", round.number, lines.collect::<String>())
+        });
+        if self.exact_timing && state == round.state {
+            tally.compare(on_time, Check::CaveLatency, cycle, || {
+                format!(
+                    "round {} ended at cycle {cycle}, and the latency model says {}",
+                    round.number, round.cycle
+                )
+            });
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! Follows the UART: each byte crosses it unchanged, once and in order, at the time that its
+//! registers say, and its flags tell the truth.
+
+use super::Tally;
+use crate::checks::Check;
+use crate::firmware::Access;
+use crate::registers::uart::*;
+use crate::registers::{UART_CTRL, UART_DATA, UART_GUARD, UART_NULL, UART_STATUS};
+use ruim_iso7816::t0::NULL;
+use ruim_iso7816::{Convention, Rate, Side};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// A repetition starts no sooner than 2 etu after the test at 11 (ISO/IEC 7816-3 7.3).
+const REPEAT_ETUS: u64 = 13;
+
+/// The latest start edge on the line, from which the UART times its next character.
+#[derive(Clone, Copy)]
+struct StartEdge {
+    cycle: u64,
+    side: Side,
+    rate: Rate,
+}
+
+/// One of [`FLAGS`].
+#[derive(Clone, Default)]
+struct Flag {
+    /// The cycles within which its latest cause set it.
+    cause: Option<Range<u64>>,
+    cleared: u64,
+}
+
+#[derive(Default)]
+pub struct UartBoard {
+    exact_timing: bool,
+    control: u32,
+    guard: u32,
+    null_period: u32,
+    /// The UART cannot start a character before the latest register write or low level.
+    unhindered_from: u64,
+    /// What reads of UART_DATA must give.
+    inbound: VecDeque<u32>,
+    /// Bytes written and not yet started, each with the cycle of its write.
+    outbound: VecDeque<(u8, u64)>,
+    /// The byte that is on the line, or that was refused and must come again.
+    sending: Option<u8>,
+    /// Bad or refused copies of one character so far.
+    repeats: u32,
+    latest: Option<StartEdge>,
+    flags: [Flag; FLAGS.len()],
+}
+
+impl UartBoard {
+    pub fn new(exact_timing: bool) -> Self {
+        Self { exact_timing, ..Self::default() }
+    }
+
+    /// Takes an access that was not refused, and ended at `cycle`. The card last pulled the line
+    /// low at `latest_fall`.
+    pub fn access(
+        &mut self,
+        Access { address, write, value, .. }: Access,
+        cycle: u64,
+        latest_fall: u64,
+        tally: &mut Tally,
+    ) {
+        match (address, write) {
+            (UART_DATA, true) => self.outbound.push_back((value as u8, cycle)),
+            (UART_DATA, false) if value & DATA_VALID != 0 => {
+                let sent = self.inbound.pop_front();
+                tally.compare(sent == Some(value), Check::UartRx, cycle, || {
+                    format!(
+                        "firmware read {}, and the terminal sent {}",
+                        entry(Some(value)),
+                        entry(sent)
+                    )
+                });
+            }
+            (UART_STATUS, false) => self.check_flags(value, cycle, tally),
+            (UART_STATUS, true) => {
+                let cleared =
+                    self.flags.iter_mut().zip(FLAGS).filter(|(_, (bit, _))| value & bit != 0);
+                cleared.for_each(|(flag, _)| flag.cleared = cycle);
+            }
+            (UART_CTRL, true) => {
+                (self.control, self.unhindered_from) = (value, cycle);
+                if value & FLUSH != 0 {
+                    self.inbound.clear();
+                    self.outbound.clear();
+                }
+            }
+            (UART_GUARD, true) => (self.guard, self.unhindered_from) = (value, cycle),
+            (UART_NULL, true) => {
+                self.check_no_null_is_overdue(cycle, latest_fall, tally);
+                (self.null_period, self.unhindered_from) = (value, cycle);
+            }
+            _ => {}
+        }
+    }
+
+    /// The terminal starts a character.
+    pub fn terminal_sends(&mut self, byte: u8, parity_ok: bool, cycle: u64, rate: Rate) {
+        self.terminal_falls(cycle, rate);
+        if !parity_ok {
+            self.cause(PARITY_ERROR, cycle, rate);
+        }
+        if parity_ok || self.control & ERROR_SIGNAL == 0 {
+            self.inbound.push_back(
+                DATA_VALID | if parity_ok { 0 } else { DATA_PARITY_ERROR } | u32::from(byte),
+            );
+            self.repeats = 0;
+        } else if self.one_repeat_too_many() {
+            self.cause(RX_LIMIT, cycle, rate);
+        }
+    }
+
+    /// The terminal pulls an idle line low, for a character or a glitch.
+    pub fn terminal_falls(&mut self, cycle: u64, rate: Rate) {
+        self.latest = Some(StartEdge { cycle, side: Side::Terminal, rate });
+    }
+
+    /// The card starts a character.
+    pub fn card_starts(&mut self, cycle: u64, rate: Rate, tally: &mut Tally) {
+        let repeated = self.sending.is_some();
+        let written =
+            self.outbound.front().copied().filter(|&(_, written)| !repeated && written < cycle);
+        let (least_etus, ready) = match written {
+            Some((byte, written)) => {
+                self.outbound.pop_front();
+                (self.sending, self.repeats) = (Some(byte), 0);
+                (0, written)
+            }
+            None if repeated => (REPEAT_ETUS, 0),
+            None => {
+                (self.sending, self.repeats) = ((self.null_period != 0).then_some(NULL), 0);
+                (self.null_period.into(), 0)
+            }
+        };
+        let latest = self.latest.replace(StartEdge { cycle, side: Side::Card, rate });
+        if let (Some(latest), Some(_)) = (latest, self.sending) {
+            let earliest = latest.cycle + latest.rate.clocks(self.gap(latest).max(least_etus));
+            let due = earliest.max(ready).max(self.unhindered_from);
+            let in_time =
+                cycle >= earliest && (!self.exact_timing || cycle <= due + slack(latest.rate));
+            tally.compare(in_time, Check::UartTiming, cycle, || {
+                format!("a character started at cycle {cycle}, and the UART's registers say {due}")
+            });
+        }
+    }
+
+    /// The levels that the card drove for the character that it started last.
+    pub fn card_sent(&self, levels: u16, tally: &mut Tally) {
+        let convention =
+            if self.control & INVERSE != 0 { Convention::Inverse } else { Convention::Direct };
+        let (written, cycle) = (self.sending, self.latest.map_or(0, |start| start.cycle));
+        tally.compare(
+            written.map(|byte| convention.levels(byte)) == Some(levels),
+            Check::UartTx,
+            cycle,
+            || {
+                let (byte, parity_ok) = convention.decode(levels);
+                let on_the_line = u32::from(byte) | if parity_ok { 0 } else { DATA_PARITY_ERROR };
+                format!(
+                    "the line carried {}, and firmware wrote {}",
+                    entry(Some(on_the_line)),
+                    entry(written.map(u32::from))
+                )
+            },
+        );
+    }
+
+    /// The terminal accepts that character, or refuses it with an error signal until `Some(cycle)`.
+    pub fn terminal_answers(&mut self, refused_until: Option<u64>) {
+        match (refused_until, self.latest) {
+            (Some(until), Some(start)) if self.control & ERROR_SIGNAL != 0 => {
+                self.unhindered_from = until;
+                self.cause(REFUSED, start.cycle, start.rate);
+                if self.one_repeat_too_many() {
+                    self.cause(GAVE_UP, start.cycle, start.rate);
+                    self.sending = None;
+                }
+            }
+            _ => (self.sending, self.repeats) = (None, 0),
+        }
+    }
+
+    /// An exchange has ended, so nothing may be left inside the UART.
+    pub fn check_empty(&mut self, cycle: u64, tally: &mut Tally) {
+        let (unread, unsent) =
+            (self.inbound.front().copied(), self.outbound.front().map(|&(byte, _)| byte.into()));
+        tally.compare(unread.is_none(), Check::UartRx, cycle, || {
+            format!("{} never reached firmware", entry(unread))
+        });
+        tally.compare(unsent.is_none(), Check::UartTx, cycle, || {
+            format!("{} never reached the line", entry(unsent))
+        });
+        self.inbound.clear();
+        self.outbound.clear();
+    }
+
+    fn gap(&self, after: StartEdge) -> u64 {
+        let [.., turnaround, guard] = self.guard.to_be_bytes();
+        (if after.side == Side::Card { guard } else { turnaround }).into()
+    }
+
+    fn one_repeat_too_many(&mut self) -> bool {
+        self.repeats += 1;
+        (self.repeats - 1) % 8 == self.control >> RETRIES_SHIFT & 7
+    }
+
+    fn check_no_null_is_overdue(&self, cycle: u64, latest_fall: u64, tally: &mut Tally) {
+        let Some(latest) = self.latest.filter(|_| self.exact_timing && self.null_period != 0)
+        else {
+            return;
+        };
+        let silence =
+            latest.rate.clocks(self.gap(latest).max(self.null_period.into()).max(REPEAT_ETUS));
+        let due = (latest.cycle.max(latest_fall) + silence).max(self.unhindered_from);
+        tally.compare(cycle <= due + slack(latest.rate), Check::UartTiming, due, || {
+            "a NULL byte was due and never came".into()
+        });
+    }
+
+    fn cause(&mut self, bit: u32, start: u64, rate: Rate) {
+        let flags = self.flags.iter_mut().zip(FLAGS).filter(|(_, (of, _))| *of == bit);
+        flags.for_each(|(flag, _)| flag.cause = Some(start..start + rate.clocks(13)));
+    }
+
+    fn check_flags(&self, status: u32, cycle: u64, tally: &mut Tally) {
+        let wrong = self.flags.iter().zip(FLAGS).find(|(flag, (bit, _))| {
+            match (&flag.cause, status & bit != 0) {
+                (None, set) => set,
+                (Some(cause), true) => cause.end < flag.cleared,
+                (Some(cause), false) => cause.start >= flag.cleared && cause.end < cycle,
+            }
+        });
+        tally.compare(wrong.is_none(), Check::UartFlags, cycle, || {
+            let (bit, name) = wrong.map_or((0, ""), |(_, flag)| flag);
+            format!(
+                "{name} is {}",
+                if status & bit != 0 { "set without cause" } else { "clear after its cause" }
+            )
+        });
+    }
+}
+
+/// The synchroniser's delay, and the standard's own tolerance of an edge.
+fn slack(rate: Rate) -> u64 {
+    4 + rate.tenths(2)
+}
+
+fn entry(entry: Option<u32>) -> String {
+    match entry {
+        None => "nothing".into(),
+        Some(entry) if entry & DATA_PARITY_ERROR != 0 => {
+            format!("{:02X} with bad parity", entry as u8)
+        }
+        Some(entry) => format!("{:02X}", entry & !DATA_VALID),
+    }
+}

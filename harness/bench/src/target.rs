@@ -1,0 +1,125 @@
+//! What a test is run on.
+
+use crate::firmware::Setting;
+use crate::vector::{CaveRun, Cut, Fault, Operation};
+use ruim_card::Card;
+use ruim_cave::{MAX_PROBES, State};
+use ruim_iso7816::monitor::Tally;
+use ruim_iso7816::{Convention, Rate};
+use ruim_results::{Exchange, Finding, Margin};
+
+/// What a target lets a test do. A test that needs more is skipped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    /// Its contacts are simulated, so faults can be injected and timing is checked.
+    pub pins: bool,
+    /// It runs our firmware on our bus.
+    pub bus: bool,
+    /// We personalise it, and know its random numbers.
+    pub personalised: bool,
+}
+
+/// Why a line did not come to its end.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Halt {
+    /// A `cut` line took effect. `answering` says that the card had begun its answer, so it must
+    /// have carried the command out.
+    Cut { answering: bool },
+    /// The terminal gave up on the card, which needs a reset.
+    NoResponse(String),
+    /// The test cannot go on.
+    Failed(Box<Finding>),
+    /// The target will not do this, so the test is skipped.
+    Declined(String),
+    /// The whole run cannot go on.
+    Aborted(String),
+}
+
+impl From<Box<Finding>> for Halt {
+    fn from(finding: Box<Finding>) -> Self {
+        Self::Failed(finding)
+    }
+}
+
+/// What a simulation measured.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    pub wire_comparisons: u64,
+    pub block_comparisons: u64,
+    pub cave_runs: u64,
+    pub margins: Vec<Margin>,
+    pub activity: Activity,
+}
+
+/// What a simulation exercised, for functional coverage.
+#[derive(Clone, Debug, Default)]
+pub struct Activity {
+    /// Each setting of the line, with the protocol's number, under which an exchange was completed.
+    pub links: Vec<(Rate, Convention, u8)>,
+    pub limits: Vec<Tally>,
+    /// For CAVE's low and high search, how often each number of probes was needed; 0 is a give-up.
+    pub searches: Option<[[u64; MAX_PROBES as usize + 1]; 2]>,
+}
+
+/// A card under test. Only `reset` and `transmit` are needed of one that is reached through a reader;
+/// the other methods are called only as far as [`Reach`] allows.
+pub trait Target {
+    fn reach(&self) -> Reach;
+
+    /// Powers the card up, or resets it with its power kept, and returns its ATR.
+    fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt>;
+
+    /// Sends one command, as a vector writes it.
+    fn transmit(&mut self, command: &[u8]) -> Result<Exchange, Halt>;
+
+    /// Negotiates, and returns the card's answer if that can be seen.
+    fn pps(&mut self, _rate: Rate, _protocol: Option<u8>) -> Result<Option<Vec<u8>>, Halt> {
+        Ok(None)
+    }
+
+    /// The number of the protocol in use.
+    fn protocol(&self) -> u8 {
+        0
+    }
+
+    fn power_off(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    /// Prepares for a line: its faults, its cut, and the cycles that it may take.
+    fn begin_line(&mut self, _faults: &[Fault], _cut: Option<Cut>, _budget: u64) {}
+
+    /// Takes the findings so far.
+    fn end_line(&mut self, _completed: bool) -> Vec<Finding> {
+        Vec::new()
+    }
+
+    /// Rising clock edges so far, if there is a clock.
+    fn cycle(&self) -> Option<u64> {
+        None
+    }
+
+    /// Runs the CAVE core alone.
+    fn cave(&mut self, _run: CaveRun) -> Result<State, Halt> {
+        Err(Halt::Declined("the CAVE core cannot be reached".into()))
+    }
+
+    /// Works on the contacts or the bus, and returns what was read.
+    fn operate(&mut self, _operation: &Operation) -> Result<Vec<u8>, Halt> {
+        Ok(Vec::new())
+    }
+
+    fn set_firmware(&mut self, _setting: Setting) {}
+
+    fn queue_proactive(&mut self, _command: &[u8]) {}
+
+    /// The card as it now stands, if that can be seen.
+    fn card(&self) -> Option<Card> {
+        None
+    }
+
+    /// Ends the test, and closes any waves. Findings may follow in `end_line`.
+    fn finish(&mut self) -> Result<Evidence, Halt> {
+        Ok(Evidence::default())
+    }
+}

@@ -1,0 +1,234 @@
+//! Parses the lines that do something.
+
+use super::line::{Parsed, Span};
+use super::{Action, CaveRun, Expectation, Operation, Pattern, cave_fields};
+use crate::checks::CHECKS;
+use crate::firmware::{Acknowledge, Corruption, Setting};
+use crate::registers::REGISTERS;
+use ruim_cave::{Rounds, State};
+use ruim_iso7816::{Culprit, RULES, Rate, Rule, Side};
+
+/// No count of cycles in a vector may be greater, so sums of them cannot overflow.
+const MOST_CYCLES: u64 = 1_000_000_000_000;
+
+/// Reads the words after a keyword, and what follows the `=>` if there is one.
+type Parser = fn(Span<'_>, Option<Span<'_>>) -> Parsed<Action>;
+
+/// Each keyword, whether its line may have a `=>`, and its parser.
+pub const ACTIONS: [(&str, bool, Parser); 16] = [
+    ("reset", true, reset),
+    ("pps", true, pps),
+    ("cave", true, cave),
+    ("proactive", false, proactive),
+    ("power-loss", false, |words, _| words.end().map(|()| Action::PowerLoss)),
+    ("budget", false, |words, _| Ok(Action::Budget(words.number(1..=MOST_CYCLES)?))),
+    ("firmware", false, |words, _| firmware(words).map(Action::Firmware)),
+    ("wait", false, wait),
+    ("clock-stop", false, clock_stop),
+    ("send", false, |words, _| direct(Operation::Send(words.hex()?))),
+    ("receive", true, receive),
+    ("ifsd", false, |words, _| direct(Operation::Ifsd(words.number(1..=254)?))),
+    ("resynch", false, |words, _| words.end().and(direct(Operation::Resynch))),
+    ("write", true, |words, result| register(words, result, true)),
+    ("read", true, |words, result| register(words, result, false)),
+    ("irq", true, irq),
+];
+
+fn direct(operation: Operation) -> Parsed<Action> {
+    Ok(Action::Direct { operation, expected: None })
+}
+
+fn pattern(result: Option<Span<'_>>) -> Parsed<Option<Pattern>> {
+    result.map(Pattern::parse).transpose()
+}
+
+/// A header of four or five bytes, then P3 bytes of data if there are any, then perhaps an Le.
+pub fn command(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    let bytes = words.hex()?;
+    match bytes.as_slice() {
+        [] | [_] | [_, _] | [_, _, _] => Err(words.error(format_args!(
+            "expected a command of at least four bytes, found {}",
+            bytes.len()
+        ))),
+        [_, _, _, _, p3, data @ ..]
+            if !data.is_empty() && !matches!(data.len().checked_sub((*p3).into()), Some(0 | 1)) =>
+        {
+            Err(words.error(format_args!(
+                "expected {p3} bytes of data, as P3={p3:02X} says, found {}",
+                data.len()
+            )))
+        }
+        _ => Ok(Action::Command { bytes, expected: pattern(result)? }),
+    }
+}
+
+fn reset(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    let warm = !words.is_empty() && words.one_of(&[("warm", true), ("cold", false)])?;
+    Ok(Action::Reset { warm, expected: pattern(result)? })
+}
+
+fn pps(mut words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    fn among(word: Span<'_>, name: &str, of: fn(Rate) -> u16) -> Parsed<u16> {
+        let values: std::collections::BTreeSet<u16> = Rate::all().map(of).collect();
+        let listed = || values.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
+        let value = word.text.parse().ok().filter(|value| values.contains(value));
+        value.ok_or_else(|| word.expected(format_args!("{name}, one of {}", listed())))
+    }
+    let f = among(words.word(), "F", |rate| rate.f)?;
+    let d = among(words.word(), "D", |rate| rate.d.into())? as u8;
+    let protocols = [("0", 0), ("1", 1), ("T=0", 0), ("T=1", 1)];
+    let protocol = (!words.is_empty()).then(|| words.one_of(&protocols)).transpose()?;
+    Ok(Action::Pps { rate: Rate { f, d }, protocol, expected: pattern(result)? })
+}
+
+fn cave(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    fn field<const N: usize>(value: Span<'_>) -> Parsed<[u8; N]> {
+        let wrong =
+            |bytes: Vec<u8>| value.error(format_args!("expected {N} bytes, found {}", bytes.len()));
+        value.hex()?.try_into().map_err(wrong)
+    }
+    let given = words.options(&["rounds", "regs", "lfsr", "off1", "off2", "latency"])?;
+    let state = State {
+        regs: field(given.require("regs")?)?,
+        lfsr: u32::from_be_bytes(field(given.require("lfsr")?)?),
+        off1: u8::from_be_bytes(field(given.require("off1")?)?),
+        off2: u8::from_be_bytes(field(given.require("off2")?)?),
+    };
+    let rounds = given.require("rounds")?.one_of(&[("4", Rounds::Four), ("8", Rounds::Eight)])?;
+    let fixed_latency = given.get("latency").map_or(Ok(false), latency)?;
+
+    let mut expected = Vec::new();
+    if let Some(result) = result {
+        let fields = cave_fields(state);
+        let wanted = result.options(&fields.each_ref().map(|(name, _)| *name))?;
+        for (name, bytes) in fields {
+            let Some(value) = wanted.get(name) else { continue };
+            let pattern = Pattern::parse(value)?;
+            if pattern.length().is_some_and(|length| length != bytes.len()) {
+                return Err(value.expected(format_args!("{} bytes", bytes.len())));
+            }
+            expected.push((name, pattern));
+        }
+        if expected.is_empty() {
+            return Err(result.expected("regs=, lfsr=, off1= or off2= after `=>`"));
+        }
+    }
+    Ok(Action::Cave { run: CaveRun { state, rounds, fixed_latency }, expected })
+}
+
+fn latency(word: Span<'_>) -> Parsed<bool> {
+    word.one_of(&[("fast", false), ("fixed", true)])
+}
+
+fn proactive(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    let bytes = words.hex()?;
+    if bytes.len() > 255 {
+        return Err(words.error(format_args!("expected at most 255 bytes, found {}", bytes.len())));
+    }
+    Ok(Action::Proactive(bytes))
+}
+
+fn wait(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    let count = words.word().number(0..=MOST_CYCLES)?;
+    let etus = !words.is_empty() && words.one_of(&[("clocks", false), ("etu", true)])?;
+    direct(if etus { Operation::WaitEtus(count) } else { Operation::WaitClocks(count) })
+}
+
+fn clock_stop(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    let options = words.options(&["level", "after", "resume"])?;
+    direct(Operation::ClockStop {
+        high: options
+            .get("level")
+            .map_or(Ok(false), |word| word.one_of(&[("low", false), ("high", true)]))?,
+        after: options.number("after", 0..=MOST_CYCLES)?.unwrap_or(1860),
+        resume: options.number("resume", 1..=MOST_CYCLES)?.unwrap_or(744),
+    })
+}
+
+fn receive(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    words.end()?;
+    let result = result.ok_or_else(|| words.expected("`=>` and the bytes to receive"))?;
+    let expected = Pattern::parse(result)?;
+    let count = expected.length().ok_or_else(|| result.expected("a fixed number of bytes"))?;
+    Ok(Action::Direct { operation: Operation::Receive(count), expected: Some(expected) })
+}
+
+fn register(mut words: Span<'_>, result: Option<Span<'_>>, write: bool) -> Parsed<Action> {
+    let name = words.word();
+    let address = match name.hex().as_deref() {
+        Ok(&[address]) => address,
+        _ => name.one_of(REGISTERS)?,
+    };
+    let value = if write {
+        let bytes = words.hex()?;
+        if bytes.len() > 4 {
+            return Err(words.expected("at most four bytes"));
+        }
+        Some(bytes.iter().fold(0, |high, &byte| high << 8 | u32::from(byte)))
+    } else {
+        words.end().map(|()| None)?
+    };
+    let refused = result.is_some_and(|result| result.is("refused"));
+    let expected = match result.filter(|_| !refused) {
+        None => None,
+        Some(result) if write => return Err(result.expected("`refused`")),
+        Some(result) => match Pattern::parse(result)? {
+            word if word.length().is_some_and(|length| length <= 4) => Some(word.widened(4)),
+            _ => return Err(result.expected("at most four bytes, or `refused`")),
+        },
+    };
+    Ok(Action::Direct { operation: Operation::Register { address, value, refused }, expected })
+}
+
+fn irq(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    words.end()?;
+    let result = result.ok_or_else(|| words.expected("`=> 0` or `=> 1`"))?;
+    let text = result.one_of(&[("0", "00"), ("1", "01")])?;
+    Ok(Action::Direct {
+        operation: Operation::Irq,
+        expected: Some(Pattern::parse(Span { text, ..result })?),
+    })
+}
+
+fn firmware(mut words: Span<'_>) -> Parsed<Setting> {
+    type Reader = fn(Span<'_>) -> Parsed<Setting>;
+    const SETTINGS: [(&str, Reader); 12] = [
+        ("on", |rest| rest.end().map(|()| Setting::Running(true))),
+        ("off", |rest| rest.end().map(|()| Setting::Running(false))),
+        ("delay", |rest| rest.number(0..=MOST_CYCLES).map(Setting::Delay)),
+        ("atr-delay", |rest| rest.number(0..=MOST_CYCLES).map(Setting::AtrDelay)),
+        ("null", |rest| rest.number(0..=4095).map(Setting::NullPeriod)),
+        ("guard", |rest| rest.number(0..=255).map(Setting::Guard)),
+        ("turnaround", |rest| rest.number(0..=255).map(Setting::Turnaround)),
+        ("retries", |rest| rest.number(0..=7).map(Setting::Retries)),
+        ("ifsc", |rest| rest.number(1..=254).map(Setting::Ifsc)),
+        ("cave", |rest| latency(rest).map(Setting::FixedLatency)),
+        ("ack", |rest| {
+            let forms = [
+                ("all", Acknowledge::All),
+                ("single", Acknowledge::Single),
+                ("mixed", Acknowledge::Mixed),
+            ];
+            rest.one_of(&forms).map(Setting::Acknowledge)
+        }),
+        ("corrupt", |mut rest| {
+            let kinds = [("edc", Corruption::Edc), ("sequence", Corruption::Sequence)];
+            Ok(Setting::Corrupt(rest.word().one_of(&kinds)?, rest.number(1..=1_000_000)?))
+        }),
+    ];
+    words.word().one_of(&SETTINGS)?(words)
+}
+
+/// `expect RULE [card]`. A rule that either side can break is expected of the terminal unless the
+/// line says otherwise, so that an injected fault cannot excuse the card's own.
+pub fn expectation(mut words: Span<'_>) -> Parsed<Expectation> {
+    let ids = || RULES.iter().map(|rule| rule.id).chain(CHECKS.iter().map(|(id, _)| *id));
+    let word = words.word();
+    let rule =
+        ids().find(|id| word.is(id)).ok_or_else(|| word.unknown("the name of a rule", ids()))?;
+    let sides = [("card", Side::Card), ("terminal", Side::Terminal)];
+    let named = (!words.is_empty()).then(|| words.one_of(&sides)).transpose()?;
+    let either = Rule::from_id(rule)
+        .is_some_and(|rule| matches!(rule.info().culprit, Culprit::Sender | Culprit::Receiver));
+    Ok(Expectation { rule, culprit: either.then(|| named.unwrap_or(Side::Terminal)) })
+}

@@ -1,0 +1,140 @@
+//! The vector language: tests as text, and as the steps that they parse into.
+
+mod actions;
+mod fault;
+mod file;
+mod line;
+mod pattern;
+
+pub use fault::{Cut, Fault, FaultKind};
+pub use file::VectorFile;
+pub use pattern::Pattern;
+
+use crate::firmware::Setting;
+use ruim_card::Profile;
+use ruim_cave::{Rounds, State};
+use ruim_iso7816::{Rate, Side};
+use ruim_results::SourceLine;
+
+/// One test: a card, and what is done to it.
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub name: String,
+    pub file: String,
+    pub profile: Profile,
+    /// Whether a `set` or `profile` line made the card differ from the run's.
+    pub personalised: bool,
+    pub(crate) steps: Vec<Step>,
+}
+
+impl Test {
+    /// The commands that it sends, in order.
+    pub fn commands(&self) -> impl Iterator<Item = &[u8]> {
+        self.steps.iter().filter_map(|step| match &step.action {
+            Action::Command { bytes, .. } => Some(bytes.as_slice()),
+            _ => None,
+        })
+    }
+}
+
+/// A line that does something, with the `fault`, `cut` and `expect` lines before it.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub source: SourceLine,
+    pub action: Action,
+    pub faults: Vec<Fault>,
+    pub cut: Option<Cut>,
+    pub expects: Vec<Expectation>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    Reset {
+        warm: bool,
+        expected: Option<Pattern>,
+    },
+    Pps {
+        rate: Rate,
+        protocol: Option<u8>,
+        expected: Option<Pattern>,
+    },
+    Command {
+        bytes: Vec<u8>,
+        expected: Option<Pattern>,
+    },
+    Cave {
+        run: CaveRun,
+        expected: Vec<(&'static str, Pattern)>,
+    },
+    Proactive(Vec<u8>),
+    PowerLoss,
+    Budget(u64),
+    Firmware(Setting),
+    /// What only a simulation can do, and the bytes that it should give.
+    Direct {
+        operation: Operation,
+        expected: Option<Pattern>,
+    },
+}
+
+/// One run of the CAVE core alone.
+#[derive(Clone, Copy, Debug)]
+pub struct CaveRun {
+    pub(crate) state: State,
+    pub(crate) rounds: Rounds,
+    pub(crate) fixed_latency: bool,
+}
+
+/// Work on the contacts or the bus, below the level of commands.
+#[derive(Clone, Debug)]
+pub enum Operation {
+    WaitClocks(u64),
+    WaitEtus(u64),
+    ClockStop {
+        high: bool,
+        after: u64,
+        resume: u64,
+    },
+    Send(Vec<u8>),
+    Receive(usize),
+    Ifsd(u8),
+    Resynch,
+    /// A write if there is a value. `refused` says that it must end in PSLVERR.
+    Register {
+        address: u8,
+        value: Option<u32>,
+        refused: bool,
+    },
+    Irq,
+}
+
+/// A finding that a line must raise.
+#[derive(Clone, Debug)]
+pub(crate) struct Expectation {
+    pub rule: &'static str,
+    /// Who must be at fault, for a rule that either side can break.
+    pub culprit: Option<Side>,
+}
+
+/// The fields of a CAVE state as a `cave` line names them, and their bytes.
+pub(crate) fn cave_fields(state: State) -> [(&'static str, Vec<u8>); 4] {
+    [
+        ("regs", state.regs.into()),
+        ("lfsr", state.lfsr.to_be_bytes().into()),
+        ("off1", vec![state.off1]),
+        ("off2", vec![state.off2]),
+    ]
+}
+
+impl Step {
+    pub fn has_expected_value(&self) -> bool {
+        use Action::*;
+        matches!(
+            self.action,
+            Reset { expected: Some(_), .. }
+                | Pps { expected: Some(_), .. }
+                | Command { expected: Some(_), .. }
+                | Direct { expected: Some(_), .. }
+        )
+    }
+}
