@@ -1,7 +1,7 @@
 //! A profile's `[files]` table: naming, filling, resizing, adding and removing files.
 
 use super::value::{self, Invalid};
-use super::{Profile, load};
+use super::{Profile, fields, load};
 use crate::catalogue::MAX_FILE_SIZE;
 use crate::store::{Access, Condition, File, FilePath, Structure};
 use crate::{Edition, FileSpec, catalogue, paths};
@@ -17,7 +17,7 @@ const STRUCTURES: [Structure; 4] =
     [Structure::Directory, Structure::Transparent, Structure::LinearFixed(1), Structure::Cyclic(1)];
 
 /// The keys of a file's table, in the order in which they take effect. Record numbers follow.
-const ATTRIBUTES: [&str; 15] = [
+const ATTRIBUTES: [&str; 16] = [
     "structure",
     "record_length",
     "records",
@@ -33,6 +33,7 @@ const ATTRIBUTES: [&str; 15] = [
     "invalidated",
     "sfi",
     "aid",
+    fields::KEY,
 ];
 
 /// The card's own edition first, so that its form of a file is the one found.
@@ -135,12 +136,16 @@ fn apply_one(
     if !value.is_table() {
         fill(&mut file, value)?;
     }
-    for (key, value) in &attributes {
+    let (named, plain): (Vec<_>, Vec<_>) =
+        attributes.iter().partition(|(key, value)| fields::are_given(key, value));
+    for (key, value) in plain {
         set_attribute(&mut file, key, value, folder).map_err(|invalid| invalid.under(key))?;
     }
     check(profile, &file)?;
     store(profile, file);
-    Ok(())
+    named.into_iter().try_for_each(|(key, table)| {
+        fields::apply(profile, path, key, table).map_err(|invalid| invalid.under(key))
+    })
 }
 
 fn new_file(path: FilePath) -> File {

@@ -3,6 +3,7 @@
 mod builtin;
 mod compare;
 mod export;
+mod fields;
 mod files;
 mod identities;
 mod image;

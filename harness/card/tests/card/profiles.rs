@@ -138,6 +138,21 @@ fn files_are_added_resized_and_removed() {
 }
 
 #[test]
+fn contents_as_named_fields() {
+    let profile = load(
+        r#"[files]
+           SMSCAP.fields = { retry_period = 60, standard_ems = true }
+           SIPUPP.fields.profile = [{ nai = "a@b", algorithm = "CHAP" }]
+           ADN.2 = { name = "Al", number = "123" }"#,
+    );
+    let profile = profile.unwrap();
+    assert_eq!(content(&profile, "SMSCAP"), "3C050701");
+    // A published example.
+    assert!(content(&profile, "SIPUPP").starts_with("06100361406210FF"));
+    assert_eq!(content(&profile, "ADN")[56..112], format!("{:F<28}{:F<28}", "416C", "038121F3"));
+}
+
+#[test]
 fn a_file_answers_to_its_path_and_its_name() {
     let profile = Profile::built_in(Edition::Omh);
     for name in [
@@ -180,6 +195,10 @@ fn each_fault_is_named_with_its_place() {
         ("[files.AH]\nread = 'PIN'", "2:8: expected one of ALW, CHV1, CHV2, ADM, NEV"),
         ("[files.ADN]\nsize = 3", "2:1: 3F00/7F10/6F3A is linear fixed"),
         ("[files.ADN]\n51 = '00'", "2:1: the records are 1 to 50"),
+        (
+            "[files.AH]\nfields.home_sid = 40000",
+            "2:1: 3F00/7F25/6F25 AH: home_sid can be at most 32767",
+        ),
         ("[files]\nMF = false", "2:6: the MF cannot be removed"),
         ("[files]\nDF_CDMA = '00'", "2:1: 3F00/7F25 is a directory"),
         ("[files]\nAH.increase = 'CHV1'", "2:1: 3F00/7F25/6F25 cannot allow INCREASE"),
