@@ -5,10 +5,20 @@ use ruim_codec::Layout;
 use ruim_codec::files::*;
 
 pub fn layout_of(edition: Edition, path: FilePath) -> Option<&'static Layout> {
-    let name = catalogue(edition).chain(catalogue(Edition::Uicc)).find(|s| s.path == path)?.name;
-    let in_cdma = path.parent() == Some(paths::DF_CDMA);
-    let rev0 = if edition == Edition::Rev0 && in_cdma { revision_0(name) } else { None };
-    rev0.or_else(|| by_name(name, in_cdma))
+    let mut known = catalogue(edition).chain(catalogue(Edition::Uicc));
+    let Some(name) = known.find(|spec| spec.path == path).map(|spec| spec.name) else {
+        return outside_the_catalogue(path);
+    };
+    revision_0(name).filter(|_| edition == Edition::Rev0).or_else(|| by_name(name))
+}
+
+/// Files that real cards have, and that a profile may add.
+fn outside_the_catalogue(path: FilePath) -> Option<&'static Layout> {
+    match (path.parent()?, path.id()) {
+        (paths::DF_TELECOM, 0x6F3C) => Some(&SMS_GSM),
+        (paths::DF_CDMA, 0x6F6D | 0x6F6E) => Some(&GID),
+        _ => None,
+    }
 }
 
 fn revision_0(name: &str) -> Option<&'static Layout> {
@@ -24,7 +34,7 @@ fn revision_0(name: &str) -> Option<&'static Layout> {
 }
 
 #[rustfmt::skip]
-fn by_name(name: &str, in_cdma: bool) -> Option<&'static Layout> {
+fn by_name(name: &str) -> Option<&'static Layout> {
     Some(match name {
         "ICCID" => &ICCID, "ELP" => &ELP, "DIR" => &DIR, "ARR" => &ARR,
         "ADN" | "FDN" | "MSISDN" | "LND" | "SDN" => &DIALLING_NUMBER,
@@ -40,10 +50,8 @@ fn by_name(name: &str, in_cdma: bool) -> Option<&'static Layout> {
         "SPC" => &SPC, "SPCS" => &SPCS, "OTAPASPC" => &OTAPASPC, "NAMLOCK" => &NAMLOCK, "OTA" => &OTA,
         "CST" => &CST, "SP" => &SP, "Revision" => &REVISION, "PL" => &PL, "SSFC" => &SSFC,
         "SPN" => &SPN, "AD" => &AD, "MDN" => &MDN, "ECC" => &ECC, "MECRP" => &MECRP,
-        "GID1" | "GID2" => &GID,
 
-        "SMS" if in_cdma => &SMS, "SMS" => &SMS_GSM,
-        "SMSP" if in_cdma => &SMSP, "SMSS" if in_cdma => &SMSS, "SMSCAP" => &SMSCAP,
+        "SMS" => &SMS, "SMSP" => &SMSP, "SMSS" => &SMSS, "SMSCAP" => &SMSCAP,
         "BCSMScfg" | "BCSMSpref" => &BCSMS_MODE, "BCSMStable" => &BCSMSTABLE, "BCSMSP" => &BCSMSP,
 
         "ME3GPDOPC" => &ME3GPDOPC, "3GPDOPM" => &OPERATION_MODE_3GPD,

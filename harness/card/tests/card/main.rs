@@ -1,7 +1,10 @@
 //! Tests of the public interface, linked as one program. The vectors test the commands' answers.
 
+mod check;
+mod describe;
 mod engine;
 mod images;
+mod layouts;
 mod manual;
 mod profiles;
 mod properties;

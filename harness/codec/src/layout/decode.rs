@@ -61,14 +61,7 @@ impl Decoder<'_> {
                     }
                 }
             }
-            Kind::List(extent, entry) => {
-                let mut index = 0;
-                let count = self.seen.get(entry.name) as usize;
-                while self.list_goes_on(extent, index, count) {
-                    out.push(self.field(entry, Some(index))?);
-                    index += 1;
-                }
-            }
+            Kind::List(extent, entry) => self.list(extent, entry, out)?,
             Kind::Switch { field, cases, otherwise } => {
                 let items = branch(field, self.seen.get(field), cases, otherwise);
                 let last_read = self.bits.position.saturating_sub(1) / 8;
@@ -81,13 +74,22 @@ impl Decoder<'_> {
         Ok(())
     }
 
-    fn list_goes_on(&self, extent: Extent, index: usize, count: usize) -> bool {
-        match extent {
-            Extent::Fixed(fixed) => index < fixed,
-            Extent::Counted => index < count,
-            Extent::Unpadded => self.bits.rest().iter().any(|&byte| byte != 0xFF),
-            _ => self.bits.left() > 0,
+    fn list(&mut self, extent: Extent, entry: &'static Item, out: &mut Vec<Node>) -> Result {
+        let (count, end) = match extent {
+            Extent::Fixed(count) => (count, usize::MAX),
+            Extent::Counted => (self.seen.get(entry.name) as usize, usize::MAX),
+            Extent::Unpadded => {
+                (usize::MAX, self.bits.position + 8 * text::unpadded(self.bits.rest()).len())
+            }
+            _ => (usize::MAX, self.bits.end),
+        };
+        for index in 0..count {
+            if self.bits.position >= end {
+                break;
+            }
+            out.push(self.field(entry, Some(index))?);
         }
+        Ok(())
     }
 
     fn field(&mut self, item: &'static Item, index: Option<usize>) -> Result<Node> {

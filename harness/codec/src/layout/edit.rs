@@ -1,7 +1,7 @@
 //! Changing fields by name.
 
 use super::content::{Step, encoding, position, steps};
-use super::declare::{Item, Items, Kind};
+use super::declare::{Item, Items, Kind, branch};
 use super::{Content, Header, Layout, Node, Value, decode, encode};
 use crate::EditError;
 
@@ -79,13 +79,18 @@ impl Content {
         if edited.is_blank() {
             edited.rebuild()?;
         }
+        let mut emptied = false;
         for (depth, step) in steps.iter().enumerate() {
             let (group, items) = edited.group(&steps[..depth]).ok_or_else(absent)?;
             let existing = position(group, &step.name, step.index);
-            let at = existing.map_or_else(|| add(group, items, step), Ok)?;
+            let at = match existing {
+                Some(at) => at,
+                None => add(group, items, step)?.ok_or_else(absent)?,
+            };
             let item = group[at].item;
             if depth + 1 == steps.len() {
                 group[at].value = value(item, encoding(group))?;
+                emptied = matches!(&group[at].value, Value::Units(units) if units.is_empty());
             } else if !matches!(item.kind, Kind::Group(_)) {
                 return Err(EditError(format!("{} has no fields of its own", item.name)));
             } else if existing.is_none() {
@@ -93,19 +98,12 @@ impl Content {
             }
         }
         edited.settle()?;
-        // An emptied field at the end of the data is as good as set.
-        let emptied = |item| matches!(value(item, 0), Ok(Value::Units(units)) if units.is_empty());
-        if edited.text(path).is_none() && !self.item_at(&steps).is_some_and(emptied) {
+        // An emptied field at the end of the data cannot be told from padding, and needs not be.
+        if edited.text(path).is_none() && !emptied {
             return Err(absent());
         }
         *self = edited;
         Ok(())
-    }
-
-    fn item_at(&mut self, steps: &[Step]) -> Option<&'static Item> {
-        let (last, parents) = steps.split_last()?;
-        let (group, _) = self.group(parents)?;
-        Some(group[position(group, &last.name, last.index)?].item)
     }
 
     /// The nodes of the group at a path, and its declaration.
@@ -143,11 +141,13 @@ impl Content {
     }
 }
 
-/// Adds an empty node for a field that the group declares, and tells where it is.
-fn add(group: &mut Vec<Node>, items: Items, Step { name, index }: &Step) -> Result<usize> {
-    let declared = declared(items.iter());
+/// Adds an empty node for a field that the group declares, and tells where it is;
+/// `None` if the field is in a branch that the group's numbers do not choose.
+fn add(group: &mut Vec<Node>, items: Items, Step { name, index }: &Step) -> Result<Option<usize>> {
+    let declared = declared(items.iter(), group);
     let Some(rank) = declared.iter().position(|node| node.item.name == name) else {
-        return Err(unknown_field(name, &declared));
+        let elsewhere = items.iter().any(|item| !item.is_padding() && item.declares(name));
+        return if elsewhere { Ok(None) } else { Err(unknown_field(name, &declared)) };
     };
     let present = group.iter().filter(|node| node.item.name == name).count();
     if !declared[rank].listed && *index > 0 {
@@ -160,16 +160,21 @@ fn add(group: &mut Vec<Node>, items: Items, Step { name, index }: &Step) -> Resu
     let is_earlier = |node: &Node| declared[..=rank].iter().any(|d| d.item.name == node.item.name);
     let at = group.iter().rposition(is_earlier).map_or(0, |last| last + 1);
     group.insert(at, declared[rank].clone());
-    Ok(at)
+    Ok(Some(at))
 }
 
-/// An empty node for each field that items declare in their own group.
-fn declared(items: impl Iterator<Item = &'static Item>) -> Vec<Node> {
+/// An empty node for each field that items declare for this group, given its numbers.
+fn declared(items: impl Iterator<Item = &'static Item>, group: &[Node]) -> Vec<Node> {
     let empty = |item| Node::new(item, Value::Group(Vec::new()));
     let mut nodes = Vec::new();
     for item in items.filter(|item| !item.is_padding()) {
         match item.kind {
             Kind::List(_, entry) => nodes.push(Node { listed: true, ..empty(entry) }),
+            Kind::Switch { field, cases, otherwise } => {
+                let value = position(group, field, 0).and_then(|at| group[at].number());
+                let chosen = branch(field, value.unwrap_or(0), cases, otherwise);
+                nodes.extend(declared(chosen.unwrap_or_default().iter(), group));
+            }
             Kind::Objects(objects) => nodes.extend(objects.iter().map(|object| Node {
                 listed: object.repeated,
                 object: Some(Header { tag: object.tag, bytes: Vec::new(), length: 0 }),
@@ -177,7 +182,7 @@ fn declared(items: impl Iterator<Item = &'static Item>) -> Vec<Node> {
             })),
             _ => {
                 nodes.extend((!item.name.is_empty()).then(|| empty(item)));
-                nodes.extend(declared(item.inner().into_iter()));
+                nodes.extend(declared(item.inner().into_iter(), group));
             }
         }
     }

@@ -136,7 +136,11 @@ impl Encoder {
             _ => units.len(),
         };
         if units.len() > room {
-            let unit = if bits == 8 { "bytes" } else { "digits" };
+            let unit = match bits {
+                8 => "bytes",
+                4 => "digits",
+                _ => "bits",
+            };
             let (name, given) = (item.name, units.len());
             return Err(EditError(format!("{name} has room for {room} {unit}, not {given}")));
         }
