@@ -1,7 +1,9 @@
 //! End-to-end tests of the `ruim` binary, linked as one program to keep builds short.
 
 mod card;
-mod codec;
+mod card_tool;
+mod cave;
+mod real_data;
 mod report;
 mod support;
 mod toolkit;

@@ -99,6 +99,11 @@ impl<'a> BitReader<'a> {
     /// The next `count` values of at most 8 bits each.
     pub fn units(&mut self, count: usize, bits: usize) -> Result<Vec<u8>, DecodeError> {
         self.need(count.saturating_mul(bits))?;
+        if bits == 8 && self.position.is_multiple_of(8) {
+            let bytes = self.rest()[..count].to_vec();
+            self.position += 8 * count;
+            return Ok(bytes);
+        }
         (0..count).map(|_| Ok(self.number(bits)? as u8)).collect()
     }
 
@@ -143,7 +148,12 @@ impl BitWriter {
 
     /// Appends bytes, aligned or not.
     pub fn bytes(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.number(8, byte.into()));
+        if self.position.is_multiple_of(8) {
+            self.bytes.extend(bytes);
+            self.position += 8 * bytes.len();
+        } else {
+            bytes.iter().for_each(|&byte| self.number(8, byte.into()));
+        }
     }
 
     /// What was written, with zeros to the end of its last byte.

@@ -1,4 +1,4 @@
-//! The file commands of GSM 11.11 9.2 and TS 102 221 11.1, and GET RESPONSE.
+//! The file and transport commands of GSM 11.11 9.2 and TS 102 221 11.1.
 
 use super::selection::Subject;
 use super::{Apdu, coded, raw, templates};
@@ -19,6 +19,8 @@ const INVALIDATE: u8 = 0x04;
 const REHABILITATE: u8 = 0x44;
 const MANAGE_CHANNEL: u8 = 0x70;
 const SLEEP: u8 = 0xFA;
+const GET_CHALLENGE: u8 = 0x84;
+const TERMINAL_CAPABILITY: u8 = 0xAA;
 
 const SELECTIONS: Names = &[
     (0, "identifier"),
@@ -84,6 +86,8 @@ pub fn parameters(apdu: &Apdu, subject: Option<&Subject>) -> Option<Vec<Field>> 
             (vec![kind, coded("mode", p2 & 15, SEEK_MODES)], raw("pattern", data))
         }
         INCREASE => (vec![], raw("amount", data)),
+        GET_CHALLENGE if uicc => (vec![apdu.length_field()], vec![]),
+        TERMINAL_CAPABILITY if uicc => (vec![], templates::capability(data)),
         MANAGE_CHANNEL if uicc => {
             (vec![coded("operation", p1, CHANNEL_OPERATIONS), Field::new("target", p2)], vec![])
         }
@@ -123,6 +127,7 @@ pub fn answer(apdu: &Apdu, subject: Option<&Subject>, data: &[u8]) -> Option<Vec
         SELECT | STATUS if apdu.is_uicc() => templates::objects(data),
         GET_RESPONSE => return templates::recognise(data),
         READ_BINARY | READ_RECORD => content(apdu, subject, data),
+        GET_CHALLENGE if apdu.is_uicc() => raw("challenge", data),
         SEEK => data.iter().map(|number| Field::new("record", number)).collect(),
         INCREASE => {
             let (value, amount) = data.split_at(data.len().saturating_sub(apdu.data.len()));

@@ -172,7 +172,7 @@ impl<'a> Apdu<'a> {
             _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
             (_, Some(info)) => info.name,
             (0x84, _) if self.is_uicc() => "GET CHALLENGE",
-            (0xAA, _) if self.is_uicc() => "TERMINAL CAPABILITY",
+
             (0xCB, _) if self.is_uicc() => "RETRIEVE DATA",
             (0xDB, _) if self.is_uicc() => "SET DATA",
             _ => "unknown command",

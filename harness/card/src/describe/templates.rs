@@ -1,4 +1,4 @@
-//! What SELECT and STATUS tell of a file: GSM 11.11 9.2.1 and TS 102 221 11.1.1.3.
+//! What a file and a terminal tell of themselves: GSM 11.11 9.2.1, TS 102 221 11.1.1.3 and 11.1.19.
 
 use super::decode;
 use ruim_codec::Layout;
@@ -132,6 +132,24 @@ static OBJECTS: Layout = Layout::new(&[declare::objects(&[
     tag(0x6F, group("fci", &[declare::objects(&[AID, tag(0xA5, bytes("proprietary", Rest))])])),
     AID,
 ])]);
+
+const POWER_SUPPLY: &[Item] = &[
+    mask("classes", 8, &["A", "B", "C"]),
+    number("max_milliamperes", 8),
+    number("clock_in_100_khz", 8),
+];
+const CAPABILITIES: &[Item] = &[declare::objects(&[
+    tag(0x80, group("power_supply", POWER_SUPPLY)),
+    tag(0x81, bytes("extended_channels", Rest)),
+    tag(0x82, bytes("additional_interfaces", Rest)),
+])];
+static CAPABILITY: Layout =
+    Layout::new(&[declare::objects(&[tag(0xA9, group("terminal", CAPABILITIES))])]);
+
+/// The data of TERMINAL CAPABILITY.
+pub fn capability(data: &[u8]) -> Vec<Field> {
+    decode(&CAPABILITY, data)
+}
 
 /// The answer in class A0.
 pub fn header(data: &[u8]) -> Vec<Field> {

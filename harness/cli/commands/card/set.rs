@@ -61,7 +61,9 @@ fn change(card: &mut Profile, args: &Args) -> anyhow::Result<()> {
     let Args { key, values, record, remove, .. } = args;
     let is_assignment =
         |value: &String| value.contains('=') && value.starts_with(char::is_alphabetic);
-    let by_field = !remove.is_empty() || values.iter().any(is_assignment) && card.find(key).is_ok();
+    // Text with an equals sign may also be the value of a key that is no file, such as `toolkit.title`.
+    let is_plain_key = key.contains('.') && card.find(key).is_err();
+    let by_field = !remove.is_empty() || values.iter().any(is_assignment) && !is_plain_key;
     if !by_field {
         let key = record.map_or(key.clone(), |number| format!("{key}.{number}"));
         return Ok(card.set(&key, &values.join(" "), Path::new("."))?);

@@ -1,7 +1,7 @@
 //! Decoded content, and reading its fields.
 
 use super::declare::{Kind, NumberForm, UNKNOWN_OBJECT};
-use super::{Layout, Node, Value, encode, form};
+use super::{Layout, Node, Spare, Value, encode};
 use crate::EditError;
 use ruim_results::Field;
 use std::collections::HashMap;
@@ -136,17 +136,26 @@ fn show(node: &Node, siblings: &[Node]) -> String {
         Kind::Count { .. } | Kind::Length { .. } => number.to_string(),
         Kind::Reserved(_) | Kind::Align => NumberForm::Hex.show(number, 8),
         Kind::Units { bits, form, .. } => form.show(node.units(), bits, encoding(siblings)),
-        Kind::Unused => form::raw(node.units(), 1),
-        _ => String::new(),
+        _ => node.spare().map(show_spare).unwrap_or_default(),
     }
 }
 
 fn is_usual_padding(node: &Node) -> bool {
-    let (odd_bits, bytes) = node.units().split_at(node.units().len() % 8);
-    let uniform = |bits: &[u8]| bits.iter().all(|bit| Some(bit) == bits.first());
-    match node.item.kind {
-        Kind::Unused => uniform(odd_bits) && uniform(bytes),
-        _ => node.item.is_padding() && node.number() == Some(node.item.default),
+    match node.spare() {
+        Some(Spare { odd_bits, odd_value, bytes }) => {
+            let filled = |fill| bytes.iter().all(|&byte| byte == fill);
+            [0, (1 << odd_bits) - 1].contains(odd_value) && (filled(0) || filled(0xFF))
+        }
+        None => node.item.is_padding() && node.number() == Some(node.item.default),
+    }
+}
+
+fn show_spare(Spare { odd_bits, odd_value, bytes }: &Spare) -> String {
+    let bytes = ruim_text::hex::upper(bytes);
+    if *odd_bits == 0 {
+        bytes
+    } else {
+        format!("bits {odd_value:0odd_bits$b} {bytes}").trim_end().into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! From bytes to fields.
 
 use super::declare::{Extent, Item, Items, Kind, Object, UNKNOWN_OBJECT, UNUSED, branch};
-use super::{Header, Node, Seen, Value};
+use super::{Header, Node, Seen, Spare, Value};
 use crate::bits::{BitReader, Order, byte_count};
 use crate::{DecodeError, text, tlv};
 
@@ -142,8 +142,10 @@ impl Decoder<'_> {
     fn region(&mut self, end: usize, items: Items, out: &mut Vec<Node>) -> Result {
         let outer = std::mem::replace(&mut self.bits.end, end);
         self.items(items, out)?;
-        let spare_bits = self.bits.units(self.bits.left(), 1)?;
-        out.push(Node::new(&UNUSED, Value::Units(spare_bits)));
+        let odd_bits = self.bits.left() % 8;
+        let (odd_value, bytes) = (self.bits.number(odd_bits)?, self.bits.rest().to_vec());
+        out.push(Node::new(&UNUSED, Value::Spare(Spare { odd_bits, odd_value, bytes })));
+        self.bits.position = end;
         self.bits.end = outer;
         Ok(())
     }

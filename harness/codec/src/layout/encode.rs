@@ -72,7 +72,7 @@ impl Encoder {
                 let field = self.bits.position..self.bits.position + bits;
                 self.bits.number(bits, 0);
                 self.items(items, source)?;
-                self.keep_spare_bits(source);
+                self.keep_spare_bytes(source);
                 let from = if counts_itself { field.start / 8 } else { field.end.div_ceil(8) };
                 let size = fitting(item.name, bits, (self.bits.position / 8 - from) as u64)?;
                 self.bits.rewrite(field, size);
@@ -152,23 +152,24 @@ impl Encoder {
         Ok(())
     }
 
-    /// Ends a region of fixed size: with its old spare bits if they still fit exactly.
+    /// Ends a region at bit `end`, with as much of its old spare part as is still the right size.
     fn pad_to(&mut self, end: usize, fill: u8, source: &mut Source) {
-        let old = source.take(UNUSED.name).map_or(&[][..], Node::units);
-        if self.bits.position + old.len() == end {
-            return old.iter().for_each(|&bit| self.bits.number(1, bit.into()));
-        }
+        let old = source.take(UNUSED.name).and_then(Node::spare);
+        let (odd_bits, size) = ((end - self.bits.position) % 8, (end - self.bits.position) / 8);
         // A field that ends inside a byte is padded with zeros, and a run of digits with F.
-        let in_digits = self.bits.order == Order::LowFirst;
-        self.bits.number((end - self.bits.position) % 8, if in_digits { fill.into() } else { 0 });
-        self.bits.bytes(&vec![fill; (end - self.bits.position) / 8]);
+        let odd_fill = if self.bits.order == Order::LowFirst { fill.into() } else { 0 };
+        let same_bits = old.filter(|old| old.odd_bits == odd_bits);
+        self.bits.number(odd_bits, same_bits.map_or(odd_fill, |old| old.odd_value));
+        match old.filter(|old| old.bytes.len() == size) {
+            Some(old) => self.bits.bytes(&old.bytes),
+            None => self.bits.bytes(&vec![fill; size]),
+        }
     }
 
-    /// Ends a region that has a length: with its old spare bits if they still end a byte.
-    fn keep_spare_bits(&mut self, source: &mut Source) {
-        let old = source.named(UNUSED.name).next().map_or(0, |node| node.units().len());
-        let end = self.bits.position + old;
-        let end = if end.is_multiple_of(8) { end } else { self.bits.position.next_multiple_of(8) };
+    /// Ends a region that has a length, keeping any bytes that followed its fields.
+    fn keep_spare_bytes(&mut self, source: &mut Source) {
+        let old = source.named(UNUSED.name).next().and_then(Node::spare);
+        let end = self.bits.position.next_multiple_of(8) + 8 * old.map_or(0, |old| old.bytes.len());
         self.pad_to(end, 0xFF, source);
     }
 

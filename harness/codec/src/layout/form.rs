@@ -210,7 +210,7 @@ fn nibbles(alphabet: &str, text: &str) -> Result<Vec<u8>, String> {
 }
 
 /// Units in hex, in the order read. Single bits fill bytes from the top.
-pub(super) fn raw(units: &[u8], bits: usize) -> String {
+fn raw(units: &[u8], bits: usize) -> String {
     let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, at)| bit << at).sum();
     match bits {
         8 => hex::upper(units),

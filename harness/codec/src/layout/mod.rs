@@ -83,6 +83,15 @@ enum Value {
     /// Bytes, digits or bits, one an element.
     Units(Vec<u8>),
     Group(Vec<Node>),
+    Spare(Spare),
+}
+
+/// What a region holds after its last field: bits up to a byte boundary, then whole bytes.
+#[derive(Clone)]
+struct Spare {
+    odd_bits: usize,
+    odd_value: u64,
+    bytes: Vec<u8>,
 }
 
 impl Node {
@@ -101,6 +110,13 @@ impl Node {
         match &self.value {
             Value::Units(units) => units,
             _ => &[],
+        }
+    }
+
+    fn spare(&self) -> Option<&Spare> {
+        match &self.value {
+            Value::Spare(spare) => Some(spare),
+            _ => None,
         }
     }
 

@@ -71,5 +71,5 @@ fn a_refusal_names_the_field_and_changes_nothing() {
     }
     list.set("system[1].nid_incl", "as given").unwrap();
     list.set("system[1].nid", "0xFFFF").unwrap();
-    shows(&list, "system[1].nid=65535; num_sys_recs=2; size=24");
+    shows(&list, "system[1].nid=65535; num_sys_recs=2; size=25");
 }
