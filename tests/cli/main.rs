@@ -1,9 +1,10 @@
 //! End-to-end tests of the `ruim` binary, linked as one program to keep builds short.
 
-mod card;
 mod card_tool;
 mod cave;
+mod plan;
 mod real_data;
+mod reference_card;
 mod report;
 mod support;
 mod toolkit;

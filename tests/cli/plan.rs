@@ -28,11 +28,16 @@ struct Plan {
 impl Plan {
     /// Each clause with its side and its text, in the document's order.
     fn clauses(&self) -> Vec<(&str, &str, &str)> {
-        let sides = [("card", &self.card), ("handset", &self.handset), ("informative", &self.informative)];
+        let sides =
+            [("card", &self.card), ("handset", &self.handset), ("informative", &self.informative)];
         let mut all: Vec<_> = (sides.into_iter())
-            .flat_map(|(side, clauses)| clauses.iter().map(move |(clause, text)| (&**clause, side, &**text)))
+            .flat_map(|(side, clauses)| {
+                clauses.iter().map(move |(clause, text)| (&**clause, side, &**text))
+            })
             .collect();
-        let numbers = |clause: &str| clause.split('.').map(|n| n.parse().unwrap_or(u32::MAX)).collect::<Vec<_>>();
+        let numbers = |clause: &str| {
+            clause.split('.').map(|n| n.parse().unwrap_or(u32::MAX)).collect::<Vec<_>>()
+        };
         all.sort_by_key(|(clause, ..)| numbers(clause));
         all
     }
@@ -69,9 +74,14 @@ fn faults(plans: &[Plan], claims: &Claims) -> Vec<String> {
         faults.extend(bare.map(|clause| format!("{} {clause} has no vector", plan.document)));
     }
     for ((document, clause), tests) in &claims.0 {
-        let lists = |plan: &Plan| plan.document == *document && plan.clauses().iter().any(|c| c.0 == clause);
+        let lists = |plan: &Plan| {
+            plan.document == *document && plan.clauses().iter().any(|c| c.0 == clause)
+        };
         if !UNPLANNED.contains(&document.as_str()) && !plans.iter().any(lists) {
-            faults.push(format!("{document} {clause} is in no plan, yet {} covers it", tests.join(", ")));
+            faults.push(format!(
+                "{document} {clause} is in no plan, yet {} covers it",
+                tests.join(", ")
+            ));
         }
     }
     faults
@@ -94,7 +104,8 @@ fn files_under(folder: &Path, extension: &str) -> Vec<PathBuf> {
 fn every_requirement_has_a_vector() {
     let root = repository("vectors");
     let read = |path: &PathBuf| fs::read_to_string(path).unwrap();
-    let parse = |path| toml::from_str(&read(path)).unwrap_or_else(|error| panic!("{path:?}: {error}"));
+    let parse =
+        |path| toml::from_str(&read(path)).unwrap_or_else(|error| panic!("{path:?}: {error}"));
     let plans: Vec<Plan> = files_under(&root.join("plan"), "toml").iter().map(parse).collect();
     let mut claims = Claims::default();
     for path in files_under(&root, "vec") {
@@ -117,9 +128,13 @@ fn every_requirement_has_a_vector() {
 
 #[test]
 fn a_gap_and_a_stray_claim_are_both_found() {
-    let plan = "format = 1\ndocument = 'D'\ntitle = ''\ncard = { 1 = '', 2 = '', 3 = '' }\nhandset.4 = ''";
+    let plan =
+        "format = 1\ndocument = 'D'\ntitle = ''\ncard = { 1 = '', 2 = '', 3 = '' }\nhandset.4 = ''";
     let mut claims = Claims::default();
-    claims.read("a.vec", "test sound\ncovers D 1\ncovers D 5\ncovers E 1\ncovers S.S0053 9\n00 => 9000");
+    claims.read(
+        "a.vec",
+        "test sound\ncovers D 1\ncovers D 5\ncovers E 1\ncovers S.S0053 9\n00 => 9000",
+    );
     claims.read("b.vec", "test states-no-answer\ncovers D 3\n# =>\n00");
     assert_eq!(
         faults(&[toml::from_str(plan).unwrap()], &claims),
