@@ -25,6 +25,8 @@
 #[doc(hidden)]
 pub mod cache;
 #[doc(hidden)]
+pub mod pcsc;
+#[doc(hidden)]
 pub mod verilate;
 pub mod verilated;
 

@@ -2,7 +2,7 @@
 
 use crate::outputs::{self, OutputArgs};
 use crate::suite::Selection;
-use crate::target::{Bench, TargetArgs};
+use crate::target::{Bench, Kind, TargetArgs};
 use crate::{Verdict, interrupt, parallel};
 use ruim_bench::{Aborted, Test};
 use ruim_results::{RunInfo, Status, TestResult};
@@ -58,6 +58,8 @@ impl CampaignArgs {
     ) -> anyhow::Result<Verdict> {
         let Selection { seed, shard, jobs, ref profile, .. } = self.selection;
         let bench = self.target.open(seed)?;
+        // One card takes its tests in their order.
+        let jobs = if self.target.target == Kind::Pcsc { Some(1) } else { jobs };
         let info = RunInfo {
             seed,
             target: self.target.name(),
@@ -89,6 +91,7 @@ impl CampaignArgs {
                 Ok(done) => done,
                 Err(Err(error)) => return Err(error),
                 Err(Ok(Aborted(reason))) => {
+                    let _ = writeln!(std::io::stderr(), "error: {reason}");
                     reports.note(&reason);
                     complete = false;
                     return Ok(ControlFlow::Break(()));

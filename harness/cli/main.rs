@@ -8,6 +8,8 @@ mod design;
 mod interrupt;
 mod outputs;
 mod parallel;
+mod reader;
+mod simulated;
 mod suite;
 mod target;
 mod waves;

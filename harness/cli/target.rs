@@ -1,6 +1,7 @@
 //! What tests are run on.
 
 use crate::design::{Design, DesignArgs};
+use crate::reader::{ReaderArgs, RealCard};
 use crate::waves;
 use anyhow::ensure;
 use ruim::verilate::Variant;
@@ -8,6 +9,7 @@ use ruim::verilated::{Model, Start};
 use ruim_bench::{ModelTarget, Outcome, Runner, Test};
 use ruim_results::{Status, TestResult};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -15,6 +17,8 @@ pub enum Kind {
     Rtl,
     /// The software card alone
     Model,
+    /// A card in a PC/SC reader
+    Pcsc,
 }
 
 #[derive(clap::Args, Clone, Debug)]
@@ -30,10 +34,13 @@ pub struct TargetArgs {
     /// Write every test's waveform into this folder, as VCD
     #[arg(long, value_name = "DIR")]
     pub waves: Option<PathBuf>,
+    #[command(flatten)]
+    pub reader: ReaderArgs,
 }
 
 enum Backend {
     Model,
+    Reader(Box<Mutex<RealCard>>),
     Simulation { design: Design, model: Model },
 }
 
@@ -56,9 +63,15 @@ impl TargetArgs {
         for (flag, value) in simulation_only {
             ensure!(value.is_none() || self.target == Kind::Rtl, "{flag} needs --target rtl");
         }
+        let is_about_a_reader = self.reader != ReaderArgs::default();
+        ensure!(
+            !is_about_a_reader || self.target == Kind::Pcsc,
+            "--reader and --allow need --target pcsc"
+        );
         self.waves.as_deref().map(waves::prepare).transpose()?;
         let backend = match self.target {
             Kind::Model => Backend::Model,
+            Kind::Pcsc => Backend::Reader(Box::new(self.reader.open()?.into())),
             Kind::Rtl => {
                 let design = self.design.open()?;
                 let model = design.model(if self.waves.is_some() {
@@ -82,6 +95,7 @@ impl TargetArgs {
         for (flag, path) in [("--rtl", &self.design.rtl), ("--dut", &self.design.dut)] {
             words.extend(path.iter().flat_map(|path| [flag.into(), path.display().to_string()]));
         }
+        words.extend(self.reader.words());
         words.extend(self.no_reference.then(|| "--no-reference".into()));
         words
     }
@@ -104,6 +118,7 @@ impl Bench {
                 "The model has no contacts and no RTL: only expected values were put to the test."
                     .into(),
             ],
+            Backend::Reader(_) => vec![RealCard::NOTE.into()],
             Backend::Simulation { design, .. } => design.notes.clone(),
         };
         notes.extend(
@@ -127,6 +142,9 @@ impl Bench {
 
     pub fn run_recording(&self, test: &Test, waves: Option<&Path>) -> anyhow::Result<Outcome> {
         Ok(match &self.backend {
+            Backend::Reader(card) => {
+                card.lock().unwrap_or_else(PoisonError::into_inner).run(&self.runner, test)?
+            }
             Backend::Model => self.runner.run(test, &mut ModelTarget::new(&test.profile))?,
             Backend::Simulation { design, model } => {
                 let start = Start { seed: test.seed(self.seed), waves, ..Start::default() };

@@ -2,10 +2,14 @@
 
 mod card_tool;
 mod cave;
+mod export;
+mod pcsc;
 mod plan;
 mod real_data;
 mod reference_card;
-mod report;
+mod reports;
+mod serve;
+mod shards;
 mod support;
 mod toolkit;
 mod wire;

@@ -85,3 +85,44 @@ pub fn outside_data(path: &str) -> Option<PathBuf> {
     }
     folder.map(|folder| Path::new(&folder).join(path))
 }
+
+/// A running program, killed when this is dropped.
+pub struct Background(std::process::Child);
+
+impl Background {
+    pub fn start(command: &mut Command) -> Self {
+        let quiet = std::process::Stdio::null;
+        Self(command.stdin(quiet()).stdout(quiet()).stderr(quiet()).spawn().unwrap())
+    }
+
+    pub fn id(&self) -> u32 {
+        self.0.id()
+    }
+
+    /// Sends SIGTERM, and returns the program's status.
+    pub fn terminate(self) -> Option<i32> {
+        outcome(Command::new("sh").args(["-c", &format!("kill {}", self.id())])).exits(0);
+        self.wait()
+    }
+
+    pub fn wait(mut self) -> Option<i32> {
+        eventually("the program ends", || self.0.try_wait().unwrap().is_some());
+        self.0.wait().unwrap().code()
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+/// Waits up to a minute for something to come true.
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let started = std::time::Instant::now();
+    while !holds() {
+        assert!(started.elapsed().as_secs() < 60, "timed out waiting until {what}");
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+}

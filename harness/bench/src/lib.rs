@@ -30,6 +30,7 @@ mod target;
 mod terminal;
 mod vector;
 
+pub use apdu::tpdu;
 pub use checks::CHECKS;
 pub use cosim::{Cosim, Hardware};
 pub use device::{Device, Inputs, Outputs};

@@ -3,6 +3,7 @@
 //! Each message is a 16-bit length and a payload. A payload of one byte is a control.
 
 use crate::{Link, LinkError};
+use ruim_card::{Direction, command_info};
 use std::io::{self, Read, Write};
 use std::net::TcpStream;
 
@@ -15,14 +16,8 @@ const RESET: u8 = 2;
 const GET_ATR: u8 = 4;
 const WRONG_LENGTH: [u8; 2] = [0x67, 0x00];
 
-/// A card that can sit in the reader.
-pub trait Card: Link {
-    /// Whether under T=0 the card asks for P3 bytes before it answers this header.
-    fn takes_data(&self, header: &[u8; 5]) -> bool;
-}
-
 /// Answers the reader until it goes away. Only the card's own failure is an error.
-pub fn serve(mut reader: TcpStream, card: &mut dyn Card) -> Result<(), LinkError> {
+pub fn serve(mut reader: TcpStream, card: &mut dyn Link) -> Result<(), LinkError> {
     // The reader also asks for the ATR between commands, to see whether the card is still there.
     let mut atr = card.reset(false)?;
     let mut powered = true;
@@ -43,7 +38,7 @@ pub fn serve(mut reader: TcpStream, card: &mut dyn Card) -> Result<(), LinkError
                 if !std::mem::replace(&mut powered, true) {
                     atr = card.reset(false)?;
                 }
-                match as_t0(&message, card) {
+                match as_t0(&message) {
                     Some(command) => card.transmit(&command)?,
                     None => WRONG_LENGTH.into(),
                 }
@@ -58,15 +53,17 @@ pub fn serve(mut reader: TcpStream, card: &mut dyn Card) -> Result<(), LinkError
 
 /// The header and data that carry an APDU under T=0: ISO/IEC 7816-3 12.2. None can carry an
 /// extended APDU, or one whose data and length disagree.
-fn as_t0(apdu: &[u8], card: &dyn Card) -> Option<Vec<u8>> {
+fn as_t0(apdu: &[u8]) -> Option<Vec<u8>> {
     let (&[cla, ins, p1, p2], rest) = apdu.split_first_chunk()?;
     let (&p3, body) = rest.split_first().unwrap_or((&0, &[]));
     let header = [cla, ins, p1, p2, p3];
     let has_data = p3 > 0 && matches!(body.len().checked_sub(p3.into()), Some(0 | 1));
-    match (card.takes_data(&header), has_data) {
-        (true, true) => Some([&header, &body[..p3.into()]].concat()),
-        (false, _) if has_data || body.is_empty() => Some(header.into()),
-        _ => None,
+    let direction = command_info(cla, ins).map(|info| info.direction);
+    match (direction, has_data) {
+        (Some(Direction::ToCard) | None, true) => Some([&header, &body[..p3.into()]].concat()),
+        (Some(Direction::ToCard), false) if p3 > 0 => None,
+        // The card would never ask for data that its command does not take.
+        _ => (has_data || body.is_empty()).then(|| header.into()),
     }
 }
 

@@ -35,12 +35,6 @@ impl Link for Model {
     }
 }
 
-impl vpcd::Card for Model {
-    fn takes_data(&self, header: &[u8; 5]) -> bool {
-        self.card.takes_data(header)
-    }
-}
-
 fn refusal(guard: &Guard, command: &str, card: &mut Model) -> Option<String> {
     let verdict = guard.admits(&hex::parse(command).unwrap(), card).unwrap();
     verdict.err().map(|refusal| refusal.to_string())

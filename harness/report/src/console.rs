@@ -44,6 +44,12 @@ impl Console {
         self.output.write_all(printable(&indented(text, 6)).as_bytes())
     }
 
+    /// Which failures were run again for their waves depends on the shard, so no file tells of it.
+    fn details(&mut self, test: &TestResult) -> io::Result<()> {
+        let waves = test.waves.clone().or_else(|| test.rerun_waves.clone());
+        self.block(&wording::failure(&TestResult { waves, ..test.clone() }))
+    }
+
     fn end_file(&mut self) -> io::Result<()> {
         let Some((file, totals)) = self.file.take() else { return Ok(()) };
         let (style, word) = match totals {
@@ -72,20 +78,20 @@ impl Console {
         }
         self.block(test.reason.as_deref().unwrap_or_default())?;
         for atr in &test.atrs {
-            self.block(&format!("{:<24} {}", "ATR", hex::spaced(atr)))?;
+            self.block(&format!("{:<32} {}", "ATR", hex::spaced(atr)))?;
         }
-        for exchange in &test.exchanges {
-            let name = describe(&exchange.command, &exchange.response).name;
-            self.block(&format!("{name:<24} {} => {}", exchange.command, exchange.response))?;
+        for (exchange, decoded) in test.exchanges.iter().zip(describe(&test.exchanges)) {
+            let name = format!("{} {}", decoded.name, decoded.value);
+            self.block(&format!("{name:<32} {} => {}", exchange.command, exchange.response))?;
         }
-        self.block(&wording::failure(test))
+        self.details(test)
     }
 
     fn fail(&mut self, test: &TestResult, in_full: bool) -> io::Result<()> {
         let title = format!("{} ({})", test.name, test.file);
         if in_full {
             self.line(BAD, "FAIL", &title)?;
-            self.block(&wording::failure(test))?;
+            self.details(test)?;
             return writeln!(self.output);
         }
         let first = test.findings.iter().find(|finding| finding.is_error());

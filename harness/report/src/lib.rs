@@ -26,12 +26,13 @@ mod summary;
 mod wording;
 
 pub use console::Console;
-pub use html::{Html, coverage_page};
+pub use html::{Html, analysis_page, coverage_page};
 pub use json::Json;
 pub use junit::Junit;
 pub use output::Output;
 pub use reports::{Report, Reports};
 pub use summary::{Summary, Totals};
+pub use wording::headline;
 
-/// Decodes a command and its response for a person to read.
-pub type Describe = fn(command: &[u8], response: &[u8]) -> ruim_results::Field;
+/// Decodes a conversation for a person to read: a field for each exchange, named after its command.
+pub type Describe = fn(&[ruim_results::Exchange]) -> Vec<ruim_results::Field>;

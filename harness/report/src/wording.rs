@@ -71,7 +71,7 @@ pub fn failure(test: &TestResult) -> String {
     if let Some(more @ 1..) = test.findings.len().checked_sub(SHOWN) {
         text += &format!("and {}\n", counted(more as u64, "more finding"));
     }
-    for (label, value) in [("waveform", &test.waves), ("waveform", &test.rerun_waves), ("repeat", &test.repeat)] {
+    for (label, value) in [("waveform", &test.waves), ("repeat", &test.repeat)] {
         text.extend(value.iter().map(|value| format!("{label}: {value}\n")));
     }
     text

@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod export;
 mod list;
+mod read;
 mod set;
 mod show;
 
@@ -35,6 +36,8 @@ enum Command {
     Show(show::Args),
     /// Change a file, its fields or a profile key in a card image
     Set(set::Args),
+    /// Read a card in a reader, or a design, into a profile
+    Read(read::Args),
     /// Compare two cards
     Diff(diff::Args),
     /// Check a card against CDG 166
@@ -53,6 +56,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         Command::List(args) => list::run(args),
         Command::Show(args) => show::run(args),
         Command::Set(args) => set::run(args),
+        Command::Read(args) => read::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Check(args) => check::run(args),
         Command::Export(args) => export::run(args),

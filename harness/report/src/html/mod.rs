@@ -3,10 +3,12 @@
 //! A page is its style, then its data as JSON records, one a line, then the script that draws them.
 //! The script sets text only through `textContent`, so what users wrote never becomes markup.
 
+mod analysis;
 mod latency;
 mod phrasebook;
 mod run;
 
+pub use analysis::analysis_page;
 pub use run::Html;
 
 use crate::Output;

@@ -4,18 +4,24 @@ use super::Page;
 use super::latency::Latencies;
 use super::phrasebook::Phrasebook;
 use crate::{Describe, Output, Report, Summary};
-use ruim_results::{Margin, Status, TestResult};
+use ruim_results::{AtrReport, Margin, Status, TestResult};
 use serde_json::json;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 /// Past these sizes tests are listed without their exchanges, so that the page still opens at once.
 const BYTES_FOR_FAILURES: usize = 12 << 20;
 const BYTES_FOR_OTHERS: usize = 6 << 20;
+const MOST_ATRS: usize = 200;
 
-/// The verdict, the failures, every test, the margins and the latencies.
+/// The verdict, the failures, every test, the margins, the latencies and the ATRs.
 pub struct Html {
     output: Output,
+    describe: Describe,
+    explain: fn(&[u8]) -> AtrReport,
+    atrs: Vec<AtrReport>,
+    /// The names of commands by class and instruction, to spare decoding each exchange.
+    names: HashMap<Vec<u8>, String>,
     phrasebook: Phrasebook,
     latencies: Latencies,
     /// The least margin of each rule and unit, and its test.
@@ -25,10 +31,14 @@ pub struct Html {
 }
 
 impl Html {
-    pub fn new(output: Output, describe: Describe) -> Self {
+    pub fn new(output: Output, describe: Describe, explain: fn(&[u8]) -> AtrReport) -> Self {
         Self {
             output,
-            phrasebook: Phrasebook::new(describe),
+            describe,
+            explain,
+            atrs: Vec::new(),
+            names: HashMap::new(),
+            phrasebook: Phrasebook::default(),
             latencies: Latencies::default(),
             margins: BTreeMap::new(),
             bytes_of_failures: 0,
@@ -37,9 +47,16 @@ impl Html {
     }
 
     fn measure(&mut self, test: &TestResult) {
+        for atr in &test.atrs {
+            if self.atrs.len() < MOST_ATRS && self.atrs.iter().all(|known| known.atr != *atr) {
+                self.atrs.push((self.explain)(atr));
+            }
+        }
         for exchange in &test.exchanges {
-            let cycles = exchange.cycles.unwrap_or(0);
-            self.latencies.add(self.phrasebook.name(exchange), cycles as f64);
+            let kind = exchange.command.iter().take(2).copied().collect();
+            let alone = || (self.describe)(std::slice::from_ref(exchange)).remove(0).name;
+            let name = self.names.entry(kind).or_insert_with(alone);
+            self.latencies.add(name, exchange.cycles.unwrap_or(0) as f64);
         }
         // A test that passed with a rule broken broke it on purpose.
         for margin in test.margins.iter().filter(|m| m.margin >= 0.0 || test.status == Status::Fail)
@@ -58,8 +75,8 @@ impl Html {
     fn write_in_full(&mut self, test: &TestResult) -> io::Result<usize> {
         let (mut page, before) = (Page(&mut self.output), self.phrasebook.size);
         let mut exchanges = Vec::new();
-        for exchange in &test.exchanges {
-            let number = self.phrasebook.number(&mut page, exchange)?;
+        for (exchange, decoded) in test.exchanges.iter().zip((self.describe)(&test.exchanges)) {
+            let number = self.phrasebook.number(&mut page, exchange, &decoded)?;
             exchanges.push((number, exchange.cycle, exchange.cycles));
         }
         let TestResult {
@@ -109,6 +126,7 @@ impl Report for Html {
     fn finish(&mut self, run: &Summary) -> io::Result<()> {
         let mut page = Page(&mut self.output);
         self.margins.values().try_for_each(|least| page.record("margin", least).map(drop))?;
+        page.record("atrs", &self.atrs)?;
         page.record("latencies", self.latencies.by_command())?;
         // JavaScript's numbers would round a 64-bit seed.
         let seed = run.info.seed.to_string();

@@ -1,7 +1,10 @@
 //! Opens the pages in Chromium and uses them.
 
-use crate::samples::{self, AWKWARD, Folder, awkward, describe, failing, info, passing, report};
+use crate::samples::{
+    self, AWKWARD, Folder, awkward, describe, explain, failing, info, passing, report,
+};
 use ruim_report::Html;
+use ruim_results::{Analysis, Exchange};
 use serde_json::{Value, json};
 use std::process::Command;
 
@@ -40,7 +43,7 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
         9_001 => awkward(index),
         _ => passing(index),
     });
-    report(Html::new(folder.output("page.html"), describe), info(10_000), tests);
+    report(Html::new(folder.output("page.html"), describe, explain), info(10_000), tests);
     let seen = browse(
         &folder,
         r#"const seen = {
@@ -61,7 +64,7 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
         seen.page = find(".pager").lastChild.textContent;
         Object.assign(find("input"), { value: "READ-9876" }).dispatchEvent(new Event("input"));
         await open("input + .list summary");
-        seen.found = [count("input + .list > .test"), find("input + .list .command").textContent];
+        seen.found = [count("input + .list > .test"), find("input + .list .command").textContent.trim()];
         return seen;"#,
     );
     let expected = json!({
@@ -75,9 +78,33 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
 #[test]
 fn an_incomplete_run_is_not_shown_as_a_pass() {
     let folder = Folder::new();
-    report(Html::new(folder.output("page.html"), describe), info(2), [passing(0)]);
+    report(Html::new(folder.output("page.html"), describe, explain), info(2), [passing(0)]);
     let seen = browse(&folder, r#"return [find("h1").textContent, find(".notice").textContent];"#);
     assert_eq!(seen, json!(["Incomplete", "the run is incomplete: it stopped after 1 of 2 tests"]));
+}
+
+#[test]
+fn a_capture_shows_its_violation_first_and_explains_its_atr() {
+    let folder = Folder::new();
+    let timed =
+        |(exchange, second)| Exchange { time_s: Some(second), duration_s: Some(0.9), ..exchange };
+    let analysis = Analysis {
+        atrs: vec![explain(b"\x3B\x00")],
+        exchanges: samples::exchanges().into_iter().zip([0.0, 1.0]).map(timed).collect(),
+        exchange_count: 2,
+        findings: failing(0).findings,
+        margins: vec![samples::margin(-0.01)],
+        ..Analysis::default()
+    };
+    ruim_report::analysis_page(&mut folder.output("page.html"), AWKWARD, &analysis, describe)
+        .unwrap();
+    let steps = r#"const box = find("canvas").getBoundingClientRect();
+        find("canvas").dispatchEvent(new MouseEvent("click", { clientX: box.left + box.width * 0.75 }));
+        const texts = ["h1", ".message", "[open] > summary .command", ".columns b"];
+        return [...texts.map((part) => find(part).textContent.trim()), count(".trace"), count(".bad")];"#;
+    let expected =
+        json!(["1 violation", "byte 2 is 10, expected 11", "READ BINARY", "Bytes", 1, 0]);
+    assert_eq!(browse(&folder, steps), expected);
 }
 
 #[test]

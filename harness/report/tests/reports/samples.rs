@@ -61,9 +61,18 @@ pub fn info(planned: u64) -> RunInfo {
     }
 }
 
-pub fn describe(command: &[u8], response: &[u8]) -> Field {
+pub fn describe(exchanges: &[Exchange]) -> Vec<Field> {
+    exchanges.iter().map(|exchange| decoded(&exchange.command, &exchange.response)).collect()
+}
+
+fn decoded(command: &[u8], response: &[u8]) -> Field {
     let name = if command[1] == 0xA4 { "SELECT" } else { "READ BINARY" };
     Field::group(name, vec![Field::new("response", Bytes::from(response))])
+}
+
+pub fn explain(atr: &[u8]) -> AtrReport {
+    let explanation = vec![Field::group("Bytes", vec![Field::new("TS", "direct convention")])];
+    AtrReport { atr: atr.into(), explanation, ..AtrReport::default() }
 }
 
 pub fn exchanges() -> Vec<Exchange> {
@@ -109,7 +118,7 @@ pub fn finding() -> Finding {
     Finding {
         culprit: Some(Side::Card),
         source: Some(SourceLine { line: 7, text: "A0 B0 00 00 02 => 9811 9000".into() }),
-        decoded: Some(describe(b"\xA0\xB0", b"\x98\x10\x90\0")),
+        decoded: Some(decoded(b"\xA0\xB0", b"\x98\x10\x90\0")),
         snippet: Some(Snippet {
             from: 139_000.0,
             to: 147_000.0,

@@ -34,12 +34,15 @@ function findingCard(finding, file) {
 }
 
 /** An exchange as a page stores it, [phrase, start, duration], in full. */
-const exchangeOf = ([phrase, from, duration]) => ({ ...all("phrase")[phrase], from, duration });
+function exchangeOf([phrase, from, duration]) {
+  const [command, response, decoded] = all("phrase")[phrase];
+  return { command, response, decoded, from, duration };
+}
 
 function exchangeRow({ command, response, decoded, from, duration }, axis) {
   const summary = [
     el("span.moment.faint", from !== null && axis.moment(from)),
-    el("span.command", decoded.name),
+    el("span.command", decoded.name, " ", el("span.faint", decoded.value)),
     el("span.mono.wide", spaced(command)),
     el("span.mono.wide", spaced(response.slice(0, -4))),
     el("span.mono.status", response.slice(-4)),
@@ -74,4 +77,20 @@ function plots(margins, latencies, axis) {
   return el("div.columns",
     margins.length > 0 && section("Margins against the limits", marginPlot(margins)),
     timed && section(`Latency of each command (${axis.name})`, latencyPlot(latencies, axis)));
+}
+
+function atrRow({ atr, names, suits, findings, notes, explanation }, index) {
+  const verdicts = suits.map((one) => badge(one.suits ? "pass" : "skip", `${one.suits ? "" : "not "}${one.standard}`));
+  const remarks = [...findings.map((finding) => `${finding.rule}: ${finding.message}`), ...notes,
+    ...suits.flatMap((one) => one.reasons.map((reason) => `Not ${one.standard}: ${reason}`))];
+  const row = expandable([el("span.mono.wide", spaced(atr)), el("span.faint", names[0]), verdicts], () => [
+    remarks.map((remark) => el("p", remark)),
+    el("div.columns", explanation.map((group) => el("div", el("b", group.name), " ", group.value, fieldTree(group.fields ?? [])))),
+  ]);
+  return index ? row : row.expand();
+}
+
+function atrSection(atrs) {
+  const distinct = [...new Map(atrs.map((report) => [report.atr, report])).values()];
+  return distinct.length > 0 && section("Answers to reset", paged(distinct, atrRow, 8));
 }

@@ -41,9 +41,9 @@ function marginPlot(margins) {
   const sorted = [...margins].sort((a, b) => share(a) - share(b));
   const rows = sorted.map((margin, row) => {
     const y = 24 + row * ROW;
-    const broken = margin.margin < 0;
-    const width = Math.max(2, Math.min(Math.abs(share(margin)) * REACH, broken ? 50 : REACH));
-    const bar = { x: broken ? LIMIT - width : LIMIT, y: y + 3, width, height: 12, rx: 2 };
+    const [broken, past] = [margin.broken, margin.margin < 0];
+    const width = Math.max(2, Math.min(Math.abs(share(margin)) * REACH, past ? 50 : REACH));
+    const bar = { x: past ? LIMIT - width : LIMIT, y: y + 3, width, height: 12, rx: 2 };
     const tip = `margin ${decimal(margin.margin)} ${margin.unit} after ${counted(margin.checks, "check")}`;
     const figures = `${decimal(margin.measured)} / ${decimal(margin.limit)} ${margin.unit}`;
     return svg("g", { class: "margin" }, svg("title", {}, tip, margin.test && `, in ${margin.test}`),

@@ -8,6 +8,7 @@ function testDetails(test) {
     paged(findings, (finding) => findingCard(finding, test.file), 5),
     path("Waveform", test.waves),
     path("Repeat", test.repeat),
+    (test.atrs ?? []).slice(0, 5).map((atr) => path("ATR", spaced(atr))),
     test.exchanges && conversation(test.exchanges, findings, CYCLES),
     !test.exchanges && test.status !== "skip" &&
       el("p.faint", "To keep the page small, this test's exchanges are only in the JSON report."),
@@ -39,7 +40,7 @@ function runBanner({ summary, seed, shortfall }) {
 
 const [run] = all("run");
 const failures = all("test").filter((test) => test.status === "fail");
-const margins = all("margin").map(([margin, test]) => ({ ...margin, test }));
+const margins = all("margin").map(([margin, test]) => ({ ...margin, test, broken: margin.margin < 0 }));
 const testWords = (test) =>
   `${test.status} ${test.name} ${test.file} ${(test.findings ?? []).map((f) => f.rule).join(" ")}`;
 fill(main, [
@@ -49,4 +50,5 @@ fill(main, [
     section("Failures", paged(failures, (test, n) => (n ? testRow(test) : testRow(test).expand()), 20)),
   plots(margins, all("latencies")[0], CYCLES),
   section("All tests", searchable(all("test"), testWords, testRow, 50)),
+  atrSection(all("atrs")[0]),
 ]);

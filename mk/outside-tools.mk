@@ -1,0 +1,1 @@
+TEST_PACKAGES += chromium pcscd vsmartcard-vpcd pcsc-tools iproute2

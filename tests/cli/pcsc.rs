@@ -1,0 +1,265 @@
+//! `ruim serve` and `--target pcsc`, joined by the real pcscd and vpcd.
+
+use crate::support::{Background, Outcome, Scratch, eventually, outcome};
+use rand::{Rng, SeedableRng};
+use ruim_card::Profile;
+use serde_json::json;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+const READER: &str = "Virtual PCD 00 00";
+const VPCD: &str = "FRIENDLYNAME \"Virtual PCD\"
+DEVICENAME /dev/null:35963
+LIBPATH /usr/lib/pcsc/drivers/serial/libifdvpcd.so
+CHANNELID 35963
+";
+/// vpcd listens on every interface, so it gets a network with loopback alone. Its own /run keeps
+/// it from any other pcscd, and an empty /dev/bus from any real reader.
+const ISOLATE: &str = "ip link set lo up && mount -t tmpfs none /run && mkdir /run/pcscd \
+    && { [ ! -d /dev/bus ] || mount -t tmpfs none /dev/bus; } && : >isolated && exec sleep 600";
+const PATH: &str = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+const READ_IMSI: &str = "test read-imsi
+A0 A4 00 00 02 7F25
+A0 20 00 01 08 31323334FFFFFFFF
+A0 A4 00 00 02 6F22
+A0 B0 00 00 0A
+A0 F2 00 00 16
+";
+
+/// Private network and mount namespaces, and a folder.
+struct Machine {
+    holder: Background,
+    scratch: Scratch,
+}
+
+impl Machine {
+    /// Says that the test is skipped where namespaces cannot be made.
+    fn new() -> Option<Self> {
+        const NAMESPACES: [&str; 3] = ["--map-root-user", "--net", "--mount"];
+        let scratch = Scratch::new();
+        if outcome(scratch.program("unshare").args(NAMESPACES).arg("true")).status != 0 {
+            // Written past the test harness's capture, so that the skip is seen.
+            let note = "skipped: PC/SC tests need a private network namespace\n";
+            std::io::stderr().write_all(note.as_bytes()).unwrap();
+            return None;
+        }
+        let mut unshare = scratch.program("unshare");
+        let holder = Background::start(
+            unshare.args(NAMESPACES).args(["sh", "-c", ISOLATE]).env("PATH", PATH),
+        );
+        eventually("the namespaces are ready", || scratch.path("isolated").exists());
+        Some(Self { holder, scratch })
+    }
+
+    fn inside(&self, program: &str) -> Command {
+        let mut nsenter = self.scratch.program("nsenter");
+        nsenter.args(["--user", "--preserve-credentials", "--net", "--mount", "--wd", "--target"]);
+        nsenter.arg(self.holder.id().to_string()).arg(program);
+        nsenter
+    }
+
+    fn pcscd(&self, readers: &str) -> Background {
+        self.scratch.write("readers/vpcd", readers);
+        let mut pcscd = self.inside("/usr/sbin/pcscd");
+        let pcscd = Background::start(
+            pcscd.args(["--foreground", "--config"]).arg(self.scratch.path("readers")),
+        );
+        let socket = ["-S", "/run/pcscd/pcscd.comm"];
+        eventually("pcscd listens", || outcome(self.inside("test").args(socket)).status == 0);
+        pcscd
+    }
+
+    fn serve(&self, options: &[&str]) -> Background {
+        let server =
+            Background::start(self.inside(env!("CARGO_BIN_EXE_ruim")).arg("serve").args(options));
+        self.await_card(true);
+        server
+    }
+
+    fn await_card(&self, present: bool) {
+        eventually("the reader sees the change", || (self.scriptor("").status == 0) == present);
+    }
+
+    fn scriptor_command(&self, script: &str) -> Command {
+        self.scratch.write("script", script);
+        let mut scriptor = self.inside("scriptor");
+        scriptor.args(["-r", READER, "script"]);
+        scriptor
+    }
+
+    fn scriptor(&self, script: &str) -> Outcome {
+        outcome(&mut self.scriptor_command(script))
+    }
+
+    fn ruim(&self, args: &[&str]) -> Outcome {
+        outcome(self.inside(env!("CARGO_BIN_EXE_ruim")).args(args))
+    }
+
+    fn run(&self, args: &[&str]) -> Outcome {
+        self.ruim(&[&["run", "--target", "pcsc"], args].concat())
+    }
+
+    fn image(&self) -> Profile {
+        Profile::load("card.img", &self.scratch.path("")).expect("the image opens")
+    }
+}
+
+/// A machine with pcscd and an empty virtual reader.
+fn with_reader(test: impl FnOnce(&Machine)) {
+    if let Some(machine) = Machine::new() {
+        let _pcscd = machine.pcscd(VPCD);
+        test(&machine);
+    }
+}
+
+#[test]
+fn scriptor_authenticates_against_the_rtl() {
+    with_reader(|machine| {
+        let _server = machine.serve(&["--target", "rtl"]);
+        let script = "reset
+A0 A4 00 00 02 2F E2
+A0 B0 00 00 01
+A0 A4 00 00 02 7F 25
+A0 20 00 01 08 31 32 33 34 FF FF FF FF
+A0 88 00 00 11 00 34 A2 B0 5F 00 00 00 00 10 EC 96 5A D7 00 00 00
+A0 C0 00 00 03
+";
+        let transcript = machine.scriptor(script).exits(0).stdout;
+        // An ICCID starts with 89, and the signature is that of S.S0053's first test vector.
+        for answer in ["< 98 90 00", "< 03 66 F6 90 00"] {
+            assert!(transcript.contains(answer), "{transcript}");
+        }
+    });
+}
+
+#[test]
+fn the_vectors_that_apply_pass_through_a_reader() {
+    with_reader(|machine| {
+        let _server = machine.serve(&["--target", "rtl"]);
+        let run =
+            machine.run(&["--reader", "virtual", "--allow", "pin", "--json", "-"]).exits(0).json();
+        assert!(run["passed"].as_u64() > Some(20) && run["skipped"].as_u64() > Some(20), "{run}");
+        assert_eq!((&run["cycles"], &run["comparisons"]["wire"]), (&json!(0), &json!(0)));
+        assert!(run["notes"].to_string().contains("timing was not checked"));
+    });
+}
+
+#[test]
+fn a_changed_file_fails_at_its_read_until_the_card_is_its_own_reference() {
+    with_reader(|machine| {
+        let changed = "base = 'omh'\n[files]\n'3F00/7F25/6F22' = '00 0000 712978 00 80 0000'";
+        machine.scratch.write("changed.toml", changed).write("imsi.vec", READ_IMSI);
+        let _server = machine.serve(&["--profile", "changed.toml"]);
+        let run = machine.run(&["imsi.vec", "--allow", "pin", "--json", "-"]).exits(1).json();
+        let findings = run["tests"][0]["findings"].as_array().unwrap();
+        assert_eq!(findings.len(), 1, "{run}");
+        assert_eq!(findings[0]["source"], json!({ "line": 5, "text": "A0 B0 00 00 0A" }));
+
+        machine.ruim(&["card", "read", "read.toml", "--pin", "1234"]).exits(0);
+        machine.run(&["imsi.vec", "--allow", "pin", "--profile", "read.toml"]).exits(0);
+    });
+}
+
+#[test]
+fn the_guards_keep_the_card_as_it_was() {
+    with_reader(|machine| {
+        let vectors = "test select\nA0 A4 00 00 02 3F00 => 9F??
+test write\nA0 A4 00 00 02 2F05\nA0 20 00 01 08 31323334FFFFFFFF\nA0 D6 00 00 02 6672
+test wrong-pins\nA0 20 00 02 08 30303030FFFFFFFF\nA0 20 00 02 08 30303030FFFFFFFF
+A0 20 00 02 08 30303030FFFFFFFF";
+        machine.scratch.write("risky.vec", vectors);
+        let _server = machine.serve(&["--image", "card.img"]);
+        let fresh = Profile::load("omh", Path::new(".")).unwrap();
+        let reasons = |options: &[&str]| {
+            let run =
+                machine.run(&[&["risky.vec", "--json", "-"], options].concat()).exits(0).json();
+            [1, 2].map(|test| run["tests"][test]["reason"].as_str().unwrap_or_default().to_owned())
+        };
+        assert!(reasons(&[]).iter().all(|reason| reason.ends_with("needs --allow pin")));
+        assert_eq!(machine.image().differences(&fresh), [""; 0]);
+
+        let [write, last_try] = reasons(&["--allow", "pin"]);
+        assert!(
+            write.ends_with("needs --allow write") && last_try.ends_with("needs --allow-last-try")
+        );
+        assert!(!machine.image().to_toml().contains("chv2 = 0"));
+
+        assert_eq!(reasons(&["--allow", "pin,write", "--allow-last-try"]), ["", ""]);
+        assert!(machine.image().to_toml().contains("chv2 = 0"));
+        assert_eq!(machine.image().find("2F05").unwrap().content[..2], *b"fr");
+    });
+}
+
+#[test]
+fn each_missing_part_is_named_and_the_server_reconnects() {
+    let Some(machine) = Machine::new() else { return };
+    machine.scratch.write("select.vec", "A0 A4 00 00 02 3F00 => 9F??");
+    let says = |options: &[&str], message: &str| {
+        let stderr = machine.run(&[&["select.vec"], options].concat()).exits(2).stderr;
+        assert!(stderr.contains(message), "{stderr}");
+    };
+    says(&[], "start pcscd");
+    let pcscd = machine.pcscd("");
+    says(&[], "there is no reader");
+    pcscd.terminate();
+    let pcscd = machine.pcscd(VPCD);
+    says(&["--reader", READER], "there is no card in `Virtual PCD 00 00`");
+    says(&["--reader", "other"], "the readers are: `Virtual PCD 00 00`, `Virtual PCD 00 01`");
+
+    let _server = machine.serve(&[]);
+    pcscd.terminate();
+    let _pcscd = machine.pcscd(VPCD);
+    machine.await_card(true);
+    machine.run(&["select.vec"]).exits(0);
+}
+
+#[test]
+fn a_card_pulled_in_mid_run_leaves_a_report_of_what_ran() {
+    with_reader(|machine| {
+        let test = |number| format!("test t{number}\n{}", "A0 F2 00 00 16\n".repeat(20));
+        machine.scratch.write("long.vec", (0..5000).map(test).collect::<String>());
+        let server = machine.serve(&[]);
+        let run = std::thread::scope(|scope| {
+            let run = scope.spawn(|| machine.run(&["long.vec", "--json", "run.json"]));
+            let report = || std::fs::read_to_string(machine.scratch.path("run.json"));
+            eventually("a test has run", || report().is_ok_and(|json| json.contains("\"t1\"")));
+            drop(server);
+            run.join().unwrap().exits(2)
+        });
+        assert!(run.stderr.contains("was removed"), "{}", run.stderr);
+        let report: serde_json::Value =
+            serde_json::from_str(&machine.scratch.read("run.json")).unwrap();
+        assert_eq!((&report["complete"], &report["failed"]), (&json!(false), &json!(0)));
+        assert!(report["passed"].as_u64() >= Some(2));
+    });
+}
+
+#[test]
+fn a_killed_server_has_saved_every_update_that_it_acknowledged() {
+    with_reader(|machine| {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for (round, target) in ["model", "rtl", "model", "rtl"].into_iter().enumerate() {
+            let server = machine.serve(&["--image", "card.img", "--target", target]);
+            let stored = || machine.image().find("2F05").unwrap().content.clone();
+            let updates = (1..5000).map(|n| format!("A0D6000003{round:02X}{n:04X}\n"));
+            let script = "A0A40000022F05\nA02000010831323334FFFFFFFF\n".to_owned()
+                + &updates.collect::<String>();
+            let mut scriptor = machine.scriptor_command(&script);
+            let transcript = std::thread::scope(|scope| {
+                let client = scope.spawn(|| outcome(scriptor.stdin(Stdio::null())).stdout);
+                eventually("the updates begin", || usize::from(stored()[0]) == round);
+                std::thread::sleep(Duration::from_micros(random.random_range(0..100_000)));
+                drop(server);
+                client.join().unwrap()
+            });
+            // The first 9000 answers the PIN. One more update may be saved but not yet answered.
+            let acknowledged = transcript.matches("< 90 00").count() - 1;
+            let saved = usize::from(u16::from_be_bytes([stored()[1], stored()[2]]));
+            assert!((acknowledged..=acknowledged + 1).contains(&saved), "{acknowledged}, {saved}");
+            machine.await_card(false);
+        }
+    });
+}
