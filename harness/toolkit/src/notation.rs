@@ -1,7 +1,7 @@
 //! Proactive commands as people write them: `display-text wait-for-user text="Hello"`.
 
 use crate::code;
-use crate::commands::Layout;
+use crate::commands::{Layout, Qualifier};
 use crate::object::{Alpha, Details, Digits, Object, Tag, Text};
 use crate::sms::{Address, Teleservice, Tpdu, UserData};
 use crate::values::{Device, TimeUnit};
@@ -73,10 +73,16 @@ fn compose(words: &[String]) -> Result<ProactiveCommand, String> {
     let mut details = Details { number: 1, command, qualifier: 0 };
     let mut destination = layout.destination;
     let mut objects = Vec::new();
+    let mut has_mode = false;
     for word in words {
         let Some((key, value)) = word.split_once('=') else {
             let meanings = layout.qualifier.meanings().iter().map(|(bits, name, _)| (*bits, *name));
             details.qualifier |= code::choose(word, meanings)?;
+            if matches!(layout.qualifier, Qualifier::Modes(_))
+                && std::mem::replace(&mut has_mode, true)
+            {
+                return Err(format!("`{word}` contradicts an earlier word"));
+            }
             continue;
         };
         let in_place = |why: String| format!("`{key}`: {why}");

@@ -3,6 +3,7 @@
 mod behaviour;
 mod commands;
 mod config;
+mod issuer;
 mod remote;
 
 pub(crate) use commands::COMMANDS;

@@ -1,8 +1,8 @@
 //! Remote file management: CDG 166 2.7.1, with the packets of TS 102 225 and the scripts of
 //! TS 102 226. Nothing is stored until a packet has passed every check.
 
+use super::COUNTER;
 use super::commands::Answer;
-use super::{COUNTER, KIC, KID};
 use crate::commands::{Class, Peripherals, Reply, status};
 use crate::{Card, Profile, paths};
 use ruim_cave::EngineFault;
@@ -76,8 +76,7 @@ pub(super) fn receive(
 }
 
 fn keys<'a>(memory: &'a Profile, header: &Header) -> Keys<'a> {
-    let key = |name, set| memory.secrets.get(name, Some(set)).unwrap_or_default();
-    Keys { kic: key(KIC, header.kic.set()), kid: key(KID, header.kid.set()) }
+    memory.packet_keys(header.kic.set(), header.kid.set())
 }
 
 /// The counter belongs to the key set that vouches for the packet.
@@ -96,9 +95,7 @@ fn check(memory: &Profile, packet: &[u8]) -> Result<CommandPacket, Status> {
         return Err(Status::SECURITY_TOO_LOW);
     }
     let command = CommandPacket::open(packet, keys(memory, &header))?;
-    let stored = memory.secrets.get(COUNTER, Some(counter_set(&header))).unwrap_or_default();
-    let last = stored.iter().fold(0, |number, &byte| number << 8 | u64::from(byte));
-    header.spi.counter().check(last, command.counter)?;
+    header.spi.counter().check(memory.packet_counter(counter_set(&header)), command.counter)?;
     // A script must not run if the receipt that it asks for cannot be secured.
     let empty = Outcome { commands: 0, status: status::OK, data: Vec::new() };
     if header.spi.receipt() == ReceiptRule::ALWAYS && receipt(memory, &command, empty).is_none() {

@@ -8,6 +8,7 @@ mod layouts;
 mod manual;
 mod profiles;
 mod properties;
+mod remote;
 
 use ruim_card::{Card, Edition, FromSeed, Profile};
 use ruim_cave::Software;

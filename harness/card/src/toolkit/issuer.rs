@@ -1,0 +1,92 @@
+//! What a card's issuer needs from its profile to manage it over the air.
+
+use super::{COUNTER, KIC, KID};
+use crate::commands::Class;
+use crate::store::{File, Structure};
+use crate::{Profile, ProfileError};
+use ruim_toolkit::secured::Keys;
+
+impl Profile {
+    /// The keys `kic.N` and `kid.N`; one that the card lacks is empty.
+    pub fn packet_keys(&self, kic_set: u8, kid_set: u8) -> Keys<'_> {
+        let key = |name, set| self.secrets.get(name, Some(set)).unwrap_or_default();
+        Keys { kic: key(KIC, kic_set), kid: key(KID, kid_set) }
+    }
+
+    /// The counter of the last packet that the card accepted under a key set, or zero.
+    pub fn packet_counter(&self, set: u8) -> u64 {
+        let stored = self.secrets.get(COUNTER, Some(set)).unwrap_or_default();
+        stored.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    }
+
+    /// The application references under which the card takes remote scripts.
+    pub fn packet_tars(&self) -> &[[u8; 3]] {
+        &self.toolkit.tars
+    }
+
+    /// A remote script that gives this card the file contents of `wanted`. A record that differs
+    /// is written whole, and a transparent file as far as either card uses it.
+    pub fn script_to(&self, wanted: &Self) -> Result<Vec<u8>, ProfileError> {
+        let mut script = Vec::new();
+        let mut reached = self.clone();
+        for new in wanted.files() {
+            let writable = |old: &&File| {
+                (old.structure, old.content.len()) == (new.structure, new.content.len())
+                    && !matches!(old.structure, Structure::Cyclic(_))
+            };
+            if let Some(old) =
+                self.file(new.path).filter(writable).filter(|o| o.content != new.content)
+            {
+                let class = self.select(old, &mut script);
+                update(class, old, new, &mut script);
+                reached.store.write(new.path, 0, &new.content);
+            }
+        }
+        match reached.differences(wanted).first() {
+            Some(left) => Err(ProfileError::Invalid(format!("a script cannot change {left}"))),
+            None => Ok(script),
+        }
+    }
+
+    /// Selects a file from the MF, in class A0 unless it lies in an application.
+    fn select(&self, file: &File, script: &mut Vec<u8>) -> Class {
+        let mut steps: Vec<_> = file.path.ancestors().filter_map(|path| self.file(path)).collect();
+        let application = steps.iter().position(|step| step.aid.is_some());
+        steps.truncate(application.map_or(steps.len(), |index| index + 1));
+        let (class, p2) =
+            if application.is_some() { (Class::Interindustry, 0x0C) } else { (Class::Gsm, 0x00) };
+        for step in steps.iter().rev() {
+            match &step.aid {
+                Some(aid) => push(script, [class.byte(), 0xA4, 0x04, p2], aid),
+                None => push(script, [class.byte(), 0xA4, 0x00, p2], &step.path.id().to_be_bytes()),
+            }
+        }
+        class
+    }
+}
+
+fn update(class: Class, old: &File, new: &File, script: &mut Vec<u8>) {
+    const UPDATE_BINARY: u8 = 0xD6;
+    const UPDATE_RECORD: u8 = 0xDC;
+    const ABSOLUTE: u8 = 0x04;
+    const MOST: usize = 255;
+    if new.structure == Structure::Transparent {
+        let mut pairs = old.content.iter().zip(&new.content);
+        let used = pairs.rposition(|(old, new)| old & new != 0xFF).map_or(0, |last| last + 1);
+        for (index, data) in new.content[..used].chunks(MOST).enumerate() {
+            let [high, low] = ((index * MOST) as u16).to_be_bytes();
+            push(script, [class.byte(), UPDATE_BINARY, high, low], data);
+        }
+    } else {
+        let records = (1..=u8::MAX).zip(old.records().zip(new.records()));
+        for (number, (_, record)) in records.filter(|(_, (old, new))| old != new) {
+            push(script, [class.byte(), UPDATE_RECORD, number, ABSOLUTE], record);
+        }
+    }
+}
+
+fn push(script: &mut Vec<u8>, header: [u8; 4], data: &[u8]) {
+    script.extend(header);
+    script.push(data.len() as u8);
+    script.extend(data);
+}
