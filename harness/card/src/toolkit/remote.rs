@@ -62,7 +62,7 @@ pub(super) fn receive(
         card.memory.secrets.set(COUNTER, Some(counter_set(&header)), counter);
     }
     let outcome = run(card, &command.data, peripherals)?;
-    let succeeded = goes_on(outcome.status);
+    let succeeded = outcome.succeeded();
     let wanted = header.spi.receipt() == ReceiptRule::ALWAYS;
     let answer = match receipt(&card.memory, &command, outcome).filter(|_| wanted) {
         Some(receipt) if header.spi.receipt_by_message() => send(card, message, receipt),
@@ -120,7 +120,7 @@ fn run(
         for command in commands {
             let Reply { data, status } = run_one(card, command, peripherals)?;
             outcome = Outcome { commands: outcome.commands.saturating_add(1), status, data };
-            if !goes_on(status) {
+            if !outcome.succeeded() {
                 break;
             }
         }
@@ -154,11 +154,6 @@ fn run_one(
         _ => return Ok(reply),
     };
     card.dispatch(&[cla, ins, p1, p2, length], peripherals)
-}
-
-/// Success, data waiting, or a warning.
-fn goes_on(status: u16) -> bool {
-    matches!(status >> 8, 0x90 | 0x9F | 0x61 | 0x62)
 }
 
 /// The sealed receipt, with as much of the output as fits. `None` if the keys do not serve.

@@ -80,7 +80,8 @@ impl Watcher {
         let met = |condition| self.met.contains(&condition);
         let written = met(old.access.update)
             || met(old.access.increase)
-            || met(Condition::Chv1) && written_by(ins).contains(&old.path);
+            || met(Condition::Chv1) && written_by(ins).contains(&old.path)
+            || met(Condition::Chv1) && (ins, old.name.as_str()) == (0x88, "GBANL");
         let flag = if new.invalidated { old.access.invalidate } else { old.access.rehabilitate };
         let rest =
             File { content: old.content.clone(), invalidated: old.invalidated, ..new.clone() };

@@ -4,6 +4,7 @@ mod check;
 mod create;
 mod decode;
 mod diff;
+mod envelope;
 mod explain;
 mod export;
 mod list;
@@ -48,6 +49,8 @@ enum Command {
     Decode(decode::Args),
     /// Decode commands and their responses
     Explain(explain::Args),
+    /// Secure a remote script, and wrap it in ENVELOPE commands
+    Envelope(Box<envelope::Args>),
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
@@ -62,6 +65,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         Command::Export(args) => export::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Envelope(args) => envelope::run(*args),
     }
 }
 

@@ -287,7 +287,7 @@ const MF: u16 = 0x3F00;
 fn fixed<const N: usize>(object: &Tlv) -> Result<[u8; N], DecodeError> {
     object.value.try_into().map_err(|_| {
         let (tag, length) = (Tag(object.number() as u8), object.value.len());
-        object.error(format!("{tag} has {length} bytes, not {N}"))
+        object.error(format!("{tag} has length {length}, not {N}"))
     })
 }
 

@@ -90,6 +90,12 @@ impl Outcome {
         Some(Self { commands, status: u16::from_be_bytes([sw1, sw2]), data: data.to_vec() })
     }
 
+    /// Whether the last command ended in success, with data waiting, or with a warning. After any
+    /// other status a script stops.
+    pub fn succeeded(&self) -> bool {
+        matches!(self.status >> 8, 0x90 | 0x9F | 0x61 | 0x62)
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         [&[self.commands][..], &self.status.to_be_bytes(), &self.data].concat()
     }

@@ -267,7 +267,7 @@ impl Entry<'_> {
             let (id, length) = (self.id, self.value.len());
             DecodeError::new(
                 self.offset - 1,
-                format!("parameter {id:02X} has {length} bytes, not {N}"),
+                format!("parameter {id:02X} has length {length}, not {N}"),
             )
         })
     }

@@ -120,7 +120,7 @@ fn an_error_names_its_place_and_cause() {
         error("D009 8103012100 82028102"),
         "at offset 11: the object `Text` (0D) is missing"
     );
-    assert_eq!(error("D008 8103012100 820181"), "at offset 7: Devices (02) has 1 bytes, not 2");
+    assert_eq!(error("D008 8103012100 820181"), "at offset 7: Devices (02) has length 1, not 2");
     assert_eq!(
         error("D00F 8103011300 82028183 C804 00 000210"),
         "at offset 14: parameter 00 is cut short"
