@@ -94,14 +94,14 @@ pub fn detect(bytes: &[u8]) -> Result<Format, ListError> {
 
 /// A classic list as C.S0023-0 section 3.4.16 stores it, without padding.
 pub fn to_rev0(list: &[u8], max_size: u16) -> Result<Vec<u8>, ListError> {
-    let mut stored = checked(list, Format::Classic)?.recast(&files::PRL_REV0, 0)?;
+    let mut stored = checked(list, Format::Classic)?.recast(&files::PRL_REV0)?;
     stored.set_number("max_size", max_size.into())?;
     Ok(stored.bytes().to_vec())
 }
 
 /// The classic list in a file of C.S0023-0 section 3.4.16.
 pub fn from_rev0(file: &[u8]) -> Result<Vec<u8>, ListError> {
-    let list = files::PRL_REV0.decode(file)?.recast(&files::PRL, 0)?;
+    let list = files::PRL_REV0.decode(file)?.recast(&files::PRL)?;
     Ok(checked(list.bytes(), Format::Classic)?.bytes().to_vec())
 }
 

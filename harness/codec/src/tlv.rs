@@ -12,6 +12,7 @@
 //! ```
 
 use crate::DecodeError;
+use crate::bits::byte_count;
 
 /// Objects nested deeper than this are refused, so that a recursive reader is bounded.
 pub const MAX_DEPTH: u8 = 16;
@@ -41,11 +42,6 @@ impl<'a> Tlv<'a> {
     /// The value as a series of COMPREHENSION-TLV objects.
     pub fn comprehension(&self) -> Reader<'a> {
         self.inside(Tags::Comprehension)
-    }
-
-    /// Whether a BER tag says that the value holds further objects.
-    pub fn is_constructed(&self) -> bool {
-        tag_bytes(self.tag).next().is_some_and(|first| first & 0x20 != 0)
     }
 
     /// A COMPREHENSION-TLV tag without its flag, in either of its two formats.
@@ -120,7 +116,7 @@ impl<'a> Reader<'a> {
         let missing = DecodeError::new(self.offset, "expected a tag, found nothing");
         let object = self.next().ok_or(missing)??;
         if !self.at_end() {
-            let message = format!("{} bytes follow tag {:02X}", self.rest.len(), object.tag);
+            let message = format!("{} after tag {:02X}", byte_count(self.rest.len()), object.tag);
             return Err(DecodeError::new(self.offset, message));
         }
         Ok(object)
@@ -203,13 +199,9 @@ fn number(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
-fn tag_bytes(tag: u32) -> impl Iterator<Item = u8> {
-    tag.to_be_bytes().into_iter().skip_while(|&byte| byte == 0)
-}
-
 /// Appends an object of either kind, with the shortest form of its length.
 pub fn write(out: &mut Vec<u8>, tag: u32, value: &[u8]) {
-    out.extend(tag_bytes(tag));
+    out.extend(tag.to_be_bytes().into_iter().skip_while(|&byte| byte == 0));
     let length = value.len().to_be_bytes();
     let size = length.iter().skip_while(|&&byte| byte == 0).count().max(1);
     if value.len() >= 0x80 {
@@ -256,7 +248,7 @@ mod tests {
             (&[0x62, 1, 0x80], "at offset 3: tag 80 has no length"),
             (&[0x62, 1, 0x9F], "at offset 2: the data ends inside a tag"),
             (&[0x62, 0x80], "at offset 1: tag 62 has 80 where its length should start"),
-            (&[0x62, 0, 0xFF], "at offset 2: 1 bytes follow tag 62"),
+            (&[0x62, 0, 0xFF], "at offset 2: 1 byte after tag 62"),
         ] {
             assert_eq!(inner(bytes).to_string(), error);
         }

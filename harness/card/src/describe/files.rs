@@ -143,5 +143,11 @@ fn content(apdu: &Apdu, subject: Option<&Subject>, data: &[u8]) -> Vec<Field> {
     let from_start = matches!(apdu.ins, READ_RECORD | UPDATE_RECORD) || offset(apdu) == 0;
     let layout = subject.and_then(|subject| subject.layout).filter(|_| from_start);
     let fields = layout.and_then(|layout| inspect::fields(layout, data).ok());
-    fields.filter(|fields| !fields.is_empty()).unwrap_or_else(|| raw("data", data))
+    match fields {
+        Some(fields) if fields.is_empty() && !data.is_empty() => {
+            vec![Field::new("unused", "all FF")]
+        }
+        Some(fields) => fields,
+        None => raw("data", data),
+    }
 }

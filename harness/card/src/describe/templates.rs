@@ -6,8 +6,11 @@ use ruim_codec::declare::{self, *};
 use ruim_codec::files::{ACCESS_RULES, KEY_REFERENCES};
 use ruim_results::Field;
 
-const CONDITIONS: Names =
-    &[(0, "ALW"), (1, "CHV1"), (2, "CHV2"), (4, "ADM"), (10, "ADM"), (14, "ADM"), (15, "NEV")];
+#[rustfmt::skip]
+const CONDITIONS: Names = &[
+    (0, "ALW"), (1, "CHV1"), (2, "CHV2"), (4, "ADM"), (5, "ADM"), (6, "ADM"), (7, "ADM"), (8, "ADM"),
+    (9, "ADM"), (10, "ADM"), (11, "ADM"), (12, "ADM"), (13, "ADM"), (14, "ADM"), (15, "NEV"),
+];
 const fn condition(name: &'static str) -> Item {
     named(name, 4, CONDITIONS)
 }

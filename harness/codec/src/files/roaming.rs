@@ -212,7 +212,7 @@ const REV0: &[Item] = &[
 /// Section 3.4.16: byte-aligned, low byte first. The CRC is that of the list as it was sent.
 pub static PRL_REV0: Layout =
     Layout::new(&[low_first(&[number("max_size", 16), length("size", 16, REV0)])])
-        .deriving(|stored| closing_crc(&stored.recast(&PRL, 0).ok()?));
+        .deriving(|stored| closing_crc(&stored.recast(&PRL).ok()?));
 
 /// The room in EF_PRL and EF_EPRL.
 pub static MAXPRL: Layout =
@@ -237,10 +237,18 @@ const SYSTEM_TYPE: Item = named(
 );
 const MMSS_HEADER: Item = all(&[number("mmss_p_rev", 8).or(1), number("version_id", 16)]);
 const MMSS_TRAILER: Item = all(&[ALIGN, optional(&[CRC]), END]);
-const LOCATION_TAG: Item = group(
-    "tag",
-    &[SYSTEM_TYPE, count("tag_bits", 8, "value"), units("value", 1, Counted, UnitsForm::Prefix)],
-);
+const fn tag_bits(items: &'static [Item]) -> Item {
+    bit_length("tag_bits", 8, items)
+}
+const TAG_KINDS: &[Case] = &[
+    (&[0, 3], &[tag_bits(&[number("sid", 16), number("nid_start", 16), number("nid_range", 8)])]),
+    (&[4], &[tag_bits(&[SIZED_SUBNET])]),
+    (&[1, 5, 6, 7], &[tag_bits(&[hex("plmn_start", 24), number("plmn_range", 8)])]),
+];
+const OTHER_TAG: &[Item] =
+    &[count("tag_bits", 8, "value"), units("value", 1, Counted, UnitsForm::Prefix)];
+const LOCATION_TAG: Item =
+    group("tag", &[SYSTEM_TYPE, switch_or("system_type", TAG_KINDS, OTHER_TAG)]);
 const LOCATION: Item = group(
     "location",
     &[

@@ -133,7 +133,7 @@ fn show(node: &Node, siblings: &[Node]) -> String {
     let number = node.number().unwrap_or_default();
     match node.item.kind {
         Kind::Number { bits, form } | Kind::Derived { bits, form } => form.show(number, bits),
-        Kind::Count { .. } | Kind::Length { .. } => number.to_string(),
+        Kind::Count { .. } | Kind::Length { .. } | Kind::BitLength { .. } => number.to_string(),
         Kind::Reserved(_) | Kind::Align => NumberForm::Hex.show(number, 8),
         Kind::Units { bits, form, .. } => form.show(node.units(), bits, encoding(siblings)),
         _ => node.spare().map(show_spare).unwrap_or_default(),

@@ -52,6 +52,10 @@ pub(super) enum Kind {
         counts_itself: bool,
         items: Items,
     },
+    BitLength {
+        bits: usize,
+        items: Items,
+    },
     Derived {
         bits: usize,
         form: NumberForm,
@@ -119,6 +123,7 @@ impl Item {
     pub(super) fn inner(&'static self) -> Vec<&'static Item> {
         match self.kind {
             Kind::Length { items, .. }
+            | Kind::BitLength { items, .. }
             | Kind::Sequence(items)
             | Kind::LowFirst(items)
             | Kind::Within(_, items)
@@ -223,6 +228,11 @@ pub const fn length(name: &'static str, bits: usize, items: Items) -> Item {
 /// As [`length`], but counted from the byte in which this field starts.
 pub const fn total_length(name: &'static str, bits: usize, items: Items) -> Item {
     item(name, Kind::Length { bits, counts_itself: true, items })
+}
+
+/// The number of bits in the items that follow.
+pub const fn bit_length(name: &'static str, bits: usize, items: Items) -> Item {
+    item(name, Kind::BitLength { bits, items })
 }
 
 /// A number that the layout works out from the whole content, such as a CRC.

@@ -41,18 +41,27 @@ impl Decoder<'_> {
                 self.region(self.bits.position + 8 * size, items, out)?;
             }
             Kind::Length { counts_itself, items, .. } => {
-                let start = self.bits.position;
-                let node = self.field(item, None)?;
-                let size = node.number().unwrap_or_default() as usize;
-                out.push(node);
-                let from = if counts_itself { start / 8 } else { self.bits.position.div_ceil(8) };
+                let (offset, size) = self.length(item, out)?;
+                let from = if counts_itself { offset } else { self.bits.position.div_ceil(8) };
                 let end = 8 * (from + size);
                 if !(self.bits.position..=self.bits.end).contains(&end) {
                     let (name, room) = (item.name, byte_count(self.bits.end / 8 - from));
                     let message = format!("{name} is {size}, with room for {room}");
-                    return Err(DecodeError::new(start / 8, message));
+                    return Err(DecodeError::new(offset, message));
                 }
                 self.region(end, items, out)?;
+            }
+            Kind::BitLength { items, .. } => {
+                let (offset, stated) = self.length(item, out)?;
+                let start = self.bits.position;
+                self.items(items, out)?;
+                let (name, read) = (item.name, self.bits.position - start);
+                if read != stated {
+                    return Err(DecodeError::new(
+                        offset,
+                        format!("{name} is {stated}, not {read}"),
+                    ));
+                }
             }
             Kind::Optional(items) => {
                 for item in items {
@@ -72,6 +81,14 @@ impl Decoder<'_> {
             _ => out.push(self.field(item, None)?),
         }
         Ok(())
+    }
+
+    /// The offset and the value of a length field.
+    fn length(&mut self, item: &'static Item, out: &mut Vec<Node>) -> Result<(usize, usize)> {
+        let (offset, node) = (self.bits.offset(), self.field(item, None)?);
+        let length = node.number().unwrap_or_default() as usize;
+        out.push(node);
+        Ok((offset, length))
     }
 
     fn list(&mut self, extent: Extent, entry: &'static Item, out: &mut Vec<Node>) -> Result {
@@ -96,9 +113,10 @@ impl Decoder<'_> {
         self.path.push((item.name, index));
         let value = match item.kind {
             Kind::Count { bits, of } => self.number(of, bits)?,
-            Kind::Number { bits, .. } | Kind::Length { bits, .. } | Kind::Derived { bits, .. } => {
-                self.number(item.name, bits)?
-            }
+            Kind::Number { bits, .. }
+            | Kind::Length { bits, .. }
+            | Kind::BitLength { bits, .. }
+            | Kind::Derived { bits, .. } => self.number(item.name, bits)?,
             Kind::Reserved(bits) => Value::Number(self.bits.number(bits)?),
             Kind::Align => Value::Number(self.bits.number(self.bits.left() % 8)?),
             Kind::Units { bits, extent, .. } => Value::Units(self.units(item.name, bits, extent)?),

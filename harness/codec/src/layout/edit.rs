@@ -49,15 +49,9 @@ impl Content {
         Ok(())
     }
 
-    /// The same fields in another layout. Those it lacks are dropped, as is all padding.
-    pub fn convert(&self, layout: &'static Layout, size: usize) -> Result<Content> {
-        let mut converted = self.recast(layout, size)?;
-        converted.settle()?;
-        Ok(converted)
-    }
-
-    /// As [`Self::convert`], but a derived field keeps its old value.
-    pub(crate) fn recast(&self, layout: &'static Layout, size: usize) -> Result<Content> {
+    /// The same fields in another layout, unpadded. Those it lacks are dropped, and a derived
+    /// field keeps its old value.
+    pub(crate) fn recast(&self, layout: &'static Layout) -> Result<Content> {
         fn drop_padding(nodes: &mut Vec<Node>) {
             nodes.retain(|node| !node.item.is_padding());
             for node in nodes {
@@ -66,7 +60,7 @@ impl Content {
                 }
             }
         }
-        let mut recast = Content { layout, size, ..self.clone() };
+        let mut recast = Content { layout, size: 0, ..self.clone() };
         drop_padding(&mut recast.nodes);
         recast.rebuild()?;
         Ok(recast)

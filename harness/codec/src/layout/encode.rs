@@ -77,6 +77,13 @@ impl Encoder {
                 let size = fitting(item.name, bits, (self.bits.position / 8 - from) as u64)?;
                 self.bits.rewrite(field, size);
             }
+            Kind::BitLength { bits, items } => {
+                let field = self.bits.position..self.bits.position + bits;
+                self.bits.number(bits, 0);
+                self.items(items, source)?;
+                let length = fitting(item.name, bits, (self.bits.position - field.end) as u64)?;
+                self.bits.rewrite(field, length);
+            }
             Kind::Optional(items) => {
                 let fields = || source.0.iter().filter(|node| !node.item.is_padding());
                 let is_set =

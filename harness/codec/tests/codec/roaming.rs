@@ -106,3 +106,14 @@ fn a_location_list_may_end_in_a_crc() {
     list.set("location.mcc", "310").unwrap();
     assert_eq!(list.bytes()[12..], prl::crc(&list.bytes()[..12]).to_be_bytes());
 }
+
+#[test]
+fn a_location_tag_counts_its_bits() {
+    let hex = "0011 01 0001 01 01 04 01 03 28 03E8 0002 05 01";
+    let mut list = decode(&MLPL, hex);
+    shows(&list, "location.tag.sid=1000; location.tag.nid_start=2; location.tag.nid_range=5");
+    list.set("location.tag.system_type", "LTE").unwrap();
+    assert_eq!(list.bytes(), bytes("0010 01 0001 01 01 04 01 07 20 000000 00 01 FF"));
+    let error = MLPL.decode(&bytes(&hex.replace("28", "29"))).unwrap_err();
+    assert_eq!(error.to_string(), "at offset 10: location[0].tag[0]: tag_bits is 41, not 40");
+}
