@@ -38,6 +38,7 @@ impl Hardware {
 /// A design with a terminal on its pins, and the monitor and scoreboards beside it.
 pub struct Cosim {
     terminal: Terminal,
+    hardware: Hardware,
     links: Vec<(Rate, Convention, u8)>,
     /// Whether a finding already tells that the design has stopped.
     stopped: bool,
@@ -65,6 +66,7 @@ impl Cosim {
         };
         Self {
             terminal: Terminal::new(Rig::new(device, blocks, interrupt), seed),
+            hardware,
             links: Vec::new(),
             stopped: false,
         }
@@ -117,7 +119,7 @@ impl Cosim {
 impl Target for Cosim {
     fn reach(&self) -> Reach {
         let ours = self.memory().is_some();
-        Reach { pins: true, bus: ours, personalised: ours }
+        Reach { pins: true, bus: ours, exact_timing: self.hardware == Hardware::OURS, personalised: ours }
     }
 
     fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt> {
@@ -191,6 +193,8 @@ impl Target for Cosim {
         match *operation {
             Operation::WaitClocks(clocks) => terminal.wait(clocks)?,
             Operation::WaitEtus(etus) => terminal.wait(terminal.link().0.clocks(etus))?,
+            Operation::WaitForIrq => terminal.rig.run(u64::MAX, Rig::irq)?,
+            Operation::Pull(clocks) => terminal.pull(clocks)?,
             Operation::ClockStop { high, after, resume } => {
                 terminal.stop_clock(high, after, resume)?
             }

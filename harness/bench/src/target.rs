@@ -15,6 +15,8 @@ pub struct Reach {
     pub pins: bool,
     /// It runs our firmware on our bus.
     pub bus: bool,
+    /// Its blocks keep the timing of ours to the clock.
+    pub exact_timing: bool,
     /// We personalise it, and know its random numbers.
     pub personalised: bool,
 }

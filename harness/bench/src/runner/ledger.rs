@@ -27,14 +27,15 @@ impl<'a> Ledger<'a> {
         self.lines.push((step, cycle));
     }
 
-    /// A finding belongs to the line during which its cycle fell, which can be an earlier one.
+    /// A finding belongs to the line during which its cycle fell, which can be an earlier one. Any
+    /// line from there to the present one may expect it.
     pub fn file(&mut self, mut finding: Finding) {
         let begun = self
             .lines
             .partition_point(|(_, start)| finding.cycle.is_none_or(|cycle| *start <= cycle));
         let line = begun.saturating_sub(1);
         let mut expected = false;
-        for (_, expectation, met) in self.expectations.iter_mut().filter(|(of, ..)| *of == line) {
+        for (_, expectation, met) in self.expectations.iter_mut().filter(|(of, ..)| *of >= line) {
             if expectation.rule == finding.rule
                 && expectation.culprit.is_none_or(|side| finding.culprit == Some(side))
             {

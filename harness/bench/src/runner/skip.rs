@@ -10,6 +10,9 @@ pub fn reason(test: &Test, reach: Reach) -> Option<String> {
             "`set` and `profile` cannot reach a card that ruim did not personalise".into(),
         );
     }
+    if test.needs_exact_timing && !reach.exact_timing {
+        return Some("it needs the exact timing of ruim's own RTL".into());
+    }
     let lacking = test.steps.iter().find_map(|step| lacks(step, reach))?;
     Some(format!("it needs {lacking}"))
 }
@@ -30,7 +33,7 @@ fn lacks(step: &Step, reach: Reach) -> Option<&'static str> {
         Action::Firmware(_) => (!reach.bus).then_some(BUS),
         Action::Direct { operation, .. } => match operation {
             Operation::WaitClocks(_) | Operation::WaitEtus(_) => None,
-            Operation::Register { .. } | Operation::Irq => (!reach.bus).then_some(BUS),
+            Operation::Register { .. } | Operation::Irq | Operation::WaitForIrq => (!reach.bus).then_some(BUS),
             _ => (!reach.pins).then_some(PINS),
         },
         _ => None,

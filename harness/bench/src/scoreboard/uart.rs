@@ -36,6 +36,9 @@ pub struct UartBoard {
     control: u32,
     guard: u32,
     null_period: u32,
+    /// The cycle of the latest write to UART_NULL and the period before it, which a character that
+    /// starts in that very clock still has.
+    former_null_period: (u64, u32),
     /// The UART cannot start a character before the latest register write or low level.
     unhindered_from: u64,
     /// What reads of UART_DATA must give.
@@ -92,6 +95,7 @@ impl UartBoard {
             (UART_GUARD, true) => (self.guard, self.unhindered_from) = (value, cycle),
             (UART_NULL, true) => {
                 self.check_no_null_is_overdue(cycle, latest_fall, tally);
+                self.former_null_period = (cycle, self.null_period);
                 (self.null_period, self.unhindered_from) = (value, cycle);
             }
             _ => {}
@@ -132,8 +136,10 @@ impl UartBoard {
             }
             None if repeated => (REPEAT_ETUS, 0),
             None => {
-                (self.sending, self.repeats) = ((self.null_period != 0).then_some(NULL), 0);
-                (self.null_period.into(), 0)
+                let (changed, former) = self.former_null_period;
+                let period = if cycle <= changed { former } else { self.null_period };
+                (self.sending, self.repeats) = ((period != 0).then_some(NULL), 0);
+                (period.into(), 0)
             }
         };
         let latest = self.latest.replace(StartEdge { cycle, side: Side::Card, rate });

@@ -261,6 +261,12 @@ impl Terminal {
         Ok(collision.map_or(driven, |bit| driven & !(1 << bit)))
     }
 
+    /// Holds the line low from now, for a `pull` line.
+    pub fn pull(&mut self, clocks: u64) -> Result<(), Halt> {
+        self.rig.extend(clocks);
+        self.pull_low(self.rig.cycle(), self.rig.cycle() + clocks)
+    }
+
     fn pull_low(&mut self, from: u64, until: u64) -> Result<(), Halt> {
         self.rig.run_until(from)?;
         self.rig.drive(true);

@@ -15,7 +15,7 @@ const MOST_CYCLES: u64 = 1_000_000_000_000;
 type Parser = fn(Span<'_>, Option<Span<'_>>) -> Parsed<Action>;
 
 /// Each keyword, whether its line may have a `=>`, and its parser.
-pub const ACTIONS: [(&str, bool, Parser); 16] = [
+pub const ACTIONS: [(&str, bool, Parser); 17] = [
     ("reset", true, reset),
     ("pps", true, pps),
     ("cave", true, cave),
@@ -26,6 +26,7 @@ pub const ACTIONS: [(&str, bool, Parser); 16] = [
     ("wait", false, wait),
     ("clock-stop", false, clock_stop),
     ("send", false, |words, _| direct(Operation::Send(words.hex()?))),
+    ("pull", false, |words, _| direct(Operation::Pull(words.number(1..=MOST_CYCLES)?))),
     ("receive", true, receive),
     ("ifsd", false, |words, _| direct(Operation::Ifsd(words.number(1..=254)?))),
     ("resynch", false, |words, _| words.end().and(direct(Operation::Resynch))),
@@ -129,6 +130,9 @@ fn proactive(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
 }
 
 fn wait(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    if words.is("irq") {
+        return direct(Operation::WaitForIrq);
+    }
     let count = words.word().number(0..=MOST_CYCLES)?;
     let etus = !words.is_empty() && words.one_of(&[("clocks", false), ("etu", true)])?;
     direct(if etus { Operation::WaitEtus(count) } else { Operation::WaitClocks(count) })

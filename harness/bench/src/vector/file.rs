@@ -11,8 +11,8 @@ use std::hash::BuildHasher;
 use std::iter::Peekable;
 use std::path::{Path, PathBuf};
 
-const DECLARATIONS: [&str; 8] =
-    ["test", "covers", "profile", "set", "fault", "cut", "expect", "exit"];
+const DECLARATIONS: [&str; 9] =
+    ["test", "covers", "needs", "profile", "set", "fault", "cut", "expect", "exit"];
 
 /// The text of a vector file. Its tests are parsed as they are wanted, so that a long run holds few.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl VectorFile {
             file: self,
             lines: line::lines(&self.text).peekable(),
             run_profile: profile,
-            shared: CardDraft { profile: profile.clone(), sets: Vec::new() },
+            shared: CardDraft { profile: profile.clone(), sets: Vec::new(), needs_exact_timing: false },
             loaded: HashMap::new(),
             names: HashSet::new(),
         });
@@ -66,6 +66,7 @@ impl VectorFile {
 struct CardDraft {
     profile: Profile,
     sets: Vec<Set>,
+    needs_exact_timing: bool,
 }
 
 #[derive(Clone)]
@@ -123,7 +124,7 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             if !self.names.insert(self.names.hasher().hash_one(title.text)) {
                 return Err(title.expected("a name that no earlier test of this file has"));
             }
-            let CardDraft { profile, sets } = card;
+            let CardDraft { profile, sets, needs_exact_timing } = card;
             let personalised = !sets.is_empty()
                 || profile.edition() != self.run_profile.edition()
                 || !profile.differences(self.run_profile).is_empty();
@@ -132,6 +133,7 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
                 file: self.file.name.clone(),
                 profile,
                 personalised,
+                needs_exact_timing,
                 steps,
             }));
         }
@@ -147,6 +149,7 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             let keyword = words.word();
             match DECLARATIONS.into_iter().find(|name| keyword.is(name)) {
                 Some("exit") => self.lines.by_ref().for_each(drop),
+                Some("needs") => card.needs_exact_timing = words.one_of(&[("exact-timing", true)])?,
                 Some("covers") => {
                     words.word();
                     if words.is_empty() {

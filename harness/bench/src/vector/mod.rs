@@ -24,6 +24,8 @@ pub struct Test {
     pub profile: Profile,
     /// Whether a `set` or `profile` line made the card differ from the run's.
     pub personalised: bool,
+    /// Whether it holds only for hardware that keeps our blocks' timing to the clock.
+    pub(crate) needs_exact_timing: bool,
     pub(crate) steps: Vec<Step>,
 }
 
@@ -90,6 +92,9 @@ pub struct CaveRun {
 pub enum Operation {
     WaitClocks(u64),
     WaitEtus(u64),
+    WaitForIrq,
+    /// The terminal holds I/O low for so many clocks.
+    Pull(u64),
     ClockStop {
         high: bool,
         after: u64,
