@@ -58,7 +58,7 @@ impl OutputArgs {
             })));
         }
         if let Some(path) = &self.pcap {
-            reports.push(Box::new(pcap::Pcap::new(Output::create(path)?)?));
+            reports.push(Box::new(pcap::Pcap(Output::create(path)?)));
         }
         if !self.takes_stdout() {
             let transcript = self.verbose.then_some(describe as _);

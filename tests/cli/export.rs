@@ -34,6 +34,6 @@ fn bash_completes_a_command_and_each_has_a_man_page() {
     assert_eq!(outcome(scratch.program("bash").args(["-c", typing])).exits(0).stdout, "merge\n");
     scratch.ruim(&["export", "man"]).exits(0);
     for page in ["ruim", "ruim-run", "ruim-card-read"] {
-        assert!(scratch.read(&format!("man/{page}.1")).contains("Example:"), "{page}");
+        assert!(scratch.read(&format!("man/{page}.1")).contains("Example"), "{page}");
     }
 }

@@ -70,7 +70,7 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
     let expected = json!({
         "verdict": "2 tests failed", "subject": format!("ruim · rtl · seed {}", u64::MAX),
         "first": "read-9000", "second": AWKWARD, "plots": [1, 1, 1, 2], "light": true, "zoom": 3,
-        "foreign": 0, "page": "51 to 100 of 10,000", "found": [1, "SELECT"],
+        "foreign": 0, "page": "26 to 50 of 10,000", "found": [1, "SELECT"],
     });
     assert_eq!(seen, expected);
 }

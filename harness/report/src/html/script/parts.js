@@ -75,8 +75,8 @@ function conversation(stored, findings, axis) {
 function plots(margins, latencies, axis) {
   const timed = Object.keys(latencies).length > 0;
   return el("div.columns",
-    margins.length > 0 && section("Margins against the limits", marginPlot(margins)),
-    timed && section(`Latency of each command (${axis.name})`, latencyPlot(latencies, axis)));
+    margins.length > 0 && section("Margins against the limits", el("div.plot", marginPlot(margins))),
+    timed && section(`Latency of each command (${axis.name})`, el("div.plot", latencyPlot(latencies, axis))));
 }
 
 function atrRow({ atr, names, suits, findings, notes, explanation }, index) {

@@ -60,7 +60,7 @@ function marginPlot(margins) {
 
 /** For each command, the spread of its durations on a logarithmic axis, and their mean. */
 function latencyPlot(latencies, axis) {
-  const [WIDTH, LEFT, RIGHT, ROW, MOST_ROWS] = [540, 190, 470, 22, 40];
+  const [WIDTH, LEFT, RIGHT, ROW, MOST_ROWS] = [540, 210, 480, 22, 200];
   const commands = Object.entries(latencies).sort((a, b) => b[1].count - a[1].count).slice(0, MOST_ROWS);
   const low = Math.floor(Math.log10(Math.min(...commands.map(([, c]) => c.least))));
   const high = Math.floor(Math.log10(Math.max(...commands.map(([, c]) => c.most)))) + 1;
@@ -78,7 +78,7 @@ function latencyPlot(latencies, axis) {
     });
     const tip = `${name}: ${counted(count, "exchange")}, ${axis.span(least)} to ${axis.span(most)}`;
     return svg("g", { class: "latency" }, svg("title", {}, tip),
-      text(0, y + 4, "", name.length > 24 ? `${name.slice(0, 23)}…` : name),
+      text(0, y + 4, "", name.length > 27 ? `${name.slice(0, 26)}…` : name),
       line(x(least), y, x(most), y, "range"), dots, text(WIDTH, y + 4, "end", axis.span(total / count)));
   });
   return figure(WIDTH, height, "Latencies", grid, text(WIDTH, 12, "faint end", "mean"), rows);

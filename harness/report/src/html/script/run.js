@@ -34,7 +34,7 @@ function runBanner({ summary, seed, shortfall }) {
   const subject = `ruim · ${target} · seed ${seed}${shard ? ` · shard ${shard.index}/${shard.count}` : ""}`;
   const figures = [[whole(passed), "passed"], [whole(failed), "failed"], [whole(skipped), "skipped"],
     [scaled(cycles), "cycles"], [scaled(seconds, "s"), "run time"],
-    ...Object.entries(comparisons).map(([check, count]) => [scaled(count), `${check} checks`]).reverse()];
+    ...["wire", "blocks", "card", "standard"].map((check) => [scaled(comparisons[check]), `${check} checks`])];
   return banner(style, verdict, subject, figures);
 }
 
@@ -49,6 +49,6 @@ fill(main, [
   failures.length > 0 &&
     section("Failures", paged(failures, (test, n) => (n ? testRow(test) : testRow(test).expand()), 20)),
   plots(margins, all("latencies")[0], CYCLES),
-  section("All tests", searchable(all("test"), testWords, testRow, 50)),
+  section("All tests", searchable(all("test"), testWords, testRow, 25)),
   atrSection(all("atrs")[0]),
 ]);
