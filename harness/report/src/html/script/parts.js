@@ -24,10 +24,12 @@ function findingCard(finding, file) {
   const { rule, message, cycle, time_s, culprit, source, decoded, snippet } = finding;
   const [moment, axis] = cycle === undefined ? [time_s, SECONDS] : [cycle, CYCLES];
   const when = [cycle !== undefined && `cycle ${whole(cycle)}`, time_s !== undefined && SECONDS.moment(time_s)];
+  const [headline, ...values] = message.split("\n");
   const facts = [...when, culprit && `by the ${culprit}`].filter(Boolean).join(" · ");
   return el("div.finding",
     el("p", badge(styleOf(finding), rule), el("span.faint", facts)),
-    el("p.message", message),
+    el("p.message", headline),
+    values.length > 0 && el("pre", values.join("\n")),
     source && el("pre", el("span.faint", `${file}:${source.line}  `), source.text.trim()),
     snippet && waveform(snippet, moment, axis),
     decoded && expandable(["Decoded command: ", decoded.name], () => fieldTree([decoded])));

@@ -7,7 +7,7 @@ const figure = (width, height, label, ...parts) =>
 
 /** The contacts around a finding, with the moment of the finding marked. */
 function waveform(snippet, moment, axis) {
-  const [WIDTH, LEFT, RIGHT, TOP, ROW] = [1060, 44, 30, 30, 36];
+  const [WIDTH, LEFT, RIGHT, TOP, ROW] = [1060, 70, 30, 54, 34];
   const { from, to, signals, labels } = snippet;
   const within = (time) => Math.max(from, Math.min(to, time));
   const x = (time) => LEFT + ((within(time) - from) / (to - from || 1)) * (WIDTH - LEFT - RIGHT);
@@ -17,12 +17,14 @@ function waveform(snippet, moment, axis) {
     line(x(time), TOP, x(time), bottom, "grid"),
     text(x(time), bottom + 14, "faint middle", axis.moment(time, step)),
   ]);
-  const notes = labels.map((label) => {
+  // The last label is the finding's own, and the others are characters.
+  const [characters, culprit] = [labels.slice(0, -1), labels.at(-1)];
+  const notes = characters.map((label) => {
     const width = Math.max(1, x(label.to) - x(label.from) - 1);
-    const box = { x: x(label.from), y: 3, width, height: 20, rx: 4, class: "label" };
+    const box = { x: x(label.from), y: 30, width, height: 20, rx: 4, class: "label" };
     const fits = width > 7 * label.text.length;
     return svg("g", {}, svg("title", {}, label.text), svg("rect", box),
-      fits && text(box.x + width / 2, 17, "mono middle", label.text));
+      fits && text(box.x + width / 2, 44, "mono middle", label.text));
   });
   const traces = signals.map((signal, row) => {
     const y = (high) => TOP + row * ROW + (high ? 6 : ROW - 8);
@@ -30,8 +32,12 @@ function waveform(snippet, moment, axis) {
     const d = `M${LEFT} ${y(signal.starts_high)}${steps.join("")}H${x(to)}`;
     return [text(0, y(true) + 15, "mono", signal.name), svg("path", { d, class: "trace" })];
   });
-  const mark = moment >= from && moment <= to && line(x(moment), TOP - 4, x(moment), bottom, "mark");
-  return el("div.waveform", figure(WIDTH, bottom + 20, "Waveform", grid, notes, traces, mark));
+  const bracket = culprit && [
+    svg("path", { d: `M${x(culprit.from)} 27v-7H${x(culprit.to)}v7`, class: "bracket" }),
+    text(x((culprit.from + culprit.to) / 2), 14, "bad middle", culprit.text),
+  ];
+  const mark = moment >= from && moment <= to && line(x(moment), 28, x(moment), bottom, "mark");
+  return el("div.waveform", figure(WIDTH, bottom + 20, "Waveform", grid, notes, traces, bracket, mark));
 }
 
 /** For each rule, how near its limit the worst measurement came, as a share of that limit. */

@@ -24,7 +24,9 @@ function timeline(spans, marks, axis, pick) {
       ink("rule");
       pen.fillRect(x(moment), 10, 1, 46);
       ink("faint");
-      pen.fillText(axis.moment(moment, step), Math.max(8, x(moment)), 68);
+      const label = axis.moment(moment, step);
+      const half = pen.measureText(label).width / 2;
+      pen.fillText(label, Math.max(half, Math.min(width - half, x(moment))), 68);
     }
     let drawnTo = -Infinity;
     for (const span of spans) {
