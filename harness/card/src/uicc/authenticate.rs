@@ -3,9 +3,9 @@
 use super::catalogue::{USIM_AID_PREFIX, UST};
 use super::milenage::{Milenage, Sqn, part, xor};
 use super::{K, OPC, SQN, gba, select, status};
-use crate::Card;
-use crate::commands::{Apdu, Outcome, Peripherals, Stop};
+use crate::commands::{Apdu, Outcome, Peripherals, Reply, Stop};
 use crate::store::{Condition, FilePath};
+use crate::{Card, Purpose};
 
 const GSM_CONTEXT: u8 = 0x80;
 const UMTS_CONTEXT: u8 = 0x81;
@@ -43,6 +43,19 @@ impl Usim {
         let table = card.memory.store.content(self.file(UST));
         table.get((service - 1) / 8).is_some_and(|byte| byte >> ((service - 1) % 8) & 1 != 0)
     }
+}
+
+/// GET CHALLENGE (TS 102 221 11.1.18) brings no seed, so its number since the reset serves as one.
+pub(super) fn get_challenge(
+    card: &mut Card,
+    apdu: &Apdu,
+    peripherals: &mut Peripherals,
+) -> Outcome {
+    apdu.without_parameters().map_err(|_| status::WRONG_PARAMETERS)?;
+    card.uicc.challenges = card.uicc.challenges.wrapping_add(1);
+    let mut data = vec![0; apdu.le()];
+    peripherals.random.fill(Purpose::Challenge, &card.uicc.challenges.to_be_bytes(), &mut data);
+    Ok(Reply { data, ..Reply::DONE })
 }
 
 pub(super) fn authenticate(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {

@@ -55,6 +55,7 @@ pub(crate) const COMMANDS: &[CommandInfo] = &[
     row!(Interindustry, "UNBLOCK PIN", 0x2C, ToCard, SpendsTry, pins::unblock, "9000 63C? 6700 6983 6A86 6A88"),
     row!(Interindustry, "MANAGE CHANNEL", 0x70, FromCard, Reads, channels::manage, "9000 6C?? 6700 6A81 6A86"),
     row!(Proprietary, "TERMINAL CAPABILITY", 0xAA, ToCard, Reads, channels::terminal_capability, "9000 6A80 6A86"),
+    row!(Interindustry, "GET CHALLENGE", 0x84, FromCard, Reads, authenticate::get_challenge, "9000 6A86"),
     row!(Interindustry, "AUTHENTICATE", 0x88, ToCard, ChangesKeys, authenticate::authenticate, "61?? 6700 6982 6985 6A84 6A86 6A88 9862 9864"),
     row!(Interindustry, "AUTHENTICATE", AUTHENTICATE_BLOCKS, ToCard, ChangesKeys, local_key::exchange_block, "9000 62F1 62F3 63F1 6C?? 6700 6982 6985 6A80 6A86 6A88 9862 9864"),
 ];
@@ -86,6 +87,8 @@ pub(crate) const SECRETS: &[SecretSpec] = &[
 pub(crate) struct State {
     channels: channels::Channels,
     blocks: local_key::Blocks,
+    /// How many GET CHALLENGE has given.
+    challenges: u32,
 }
 
 /// Adds to the built-in `uicc` profile what its table of files cannot say.
