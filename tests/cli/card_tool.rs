@@ -39,6 +39,7 @@ fn changes_show_in_a_diff_by_field() {
         "SPN name=Example",
         "ADN --record 2 number=911",
         "7F25/6F2D 03",
+        "MDN --record 1 0321F3FFFFFFFFFFFF0A00",
         "secrets.chv1 4321",
         "spc 123456",
     ] {
@@ -49,6 +50,7 @@ fn changes_show_in_a_diff_by_field() {
         "name: Test against Example",
         "record 2, number: absent against 911",
         "mob_term_home: 1 against 0",
+        "record 1, digits: 1234567890 against 123",
         "secrets.chv1: the values differ",
     ] {
         assert!(diff.contains(line), "{diff}");
@@ -73,6 +75,10 @@ fn an_export_loads_as_the_same_card() {
         fs::read(folder.path("rev0.prl")).unwrap()
     );
     assert!(card(&folder, "decode PRL --from rev0.prl").exits(0).stdout.contains("sid: 1000"));
+    card(&folder, "export omh EPRL -o extended.prl").exits(0);
+    assert!(
+        card(&folder, "decode PRL --from extended.prl").exits(0).stdout.contains("sspr_p_rev: 3")
+    );
 }
 
 #[test]
@@ -109,6 +115,7 @@ fn a_refused_job_changes_no_file() {
         ("set my.card ADN name=Al", "name one of its records, from 1 to 50"),
         ("set my.card ADN --record 0 name=Al", "name one of its records"),
         ("set my.card SPM name=Al", "no file `SPM`"),
+        ("set my.card DF_CDMA mode=1", "a directory has no fields"),
         ("set my.card ATC mode=1", "layout is not known"),
         (&long_url, "needs 71 bytes but has 70; `JDL.size`"),
         ("set my.toml SPN name=Al", "not a card image"),

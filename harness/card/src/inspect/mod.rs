@@ -54,6 +54,9 @@ impl Profile {
         let file = self.find(name)?;
         let (path, count) = (file.path, file.records().len());
         let refuse = |why: String| ProfileError::Invalid(format!("{path} {}: {why}", file.name));
+        if file.is_directory() {
+            return Err(refuse("a directory has no fields".into()));
+        }
         let layout = self.layout(path);
         let layout = layout.ok_or_else(|| refuse("its layout is not known; give hex".into()))?;
         let index = record.or((count == 1).then_some(1)).and_then(|number| number.checked_sub(1));

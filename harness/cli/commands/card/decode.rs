@@ -3,6 +3,8 @@
 use crate::Verdict;
 use crate::answer::AnswerArgs;
 use anyhow::Context;
+use ruim_card::{FilePath, paths};
+use ruim_codec::prl::{self, Format};
 use ruim_results::Field;
 use ruim_text::hex;
 use serde_json::json;
@@ -15,7 +17,7 @@ const MAX_CONTENT: u64 = 0xFFFF;
 #[command(
     after_help = "The status is 1 for a wrong CRC, and 2 for bytes that break the layout.\n\n\
     Examples:\n  ruim card decode IMSI_M 00 8D03 CB1103 34 80 DE03\n  \
-    ruim card decode EPRL --from roaming.prl"
+    ruim card decode PRL --from roaming.prl"
 )]
 pub struct Args {
     /// The file whose content, or one of whose records, the bytes are
@@ -34,11 +36,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let card = super::load(&args.profile)?;
-    let file = card.find(&args.file)?;
+
     let bytes = match &args.from {
         Some(path) => ruim_text::read_bytes(path, MAX_CONTENT)?,
         None => hex::parse(&args.content.join(" "))?,
     };
+    let named = card.find(&args.file)?;
+    let file = list_file(named.path, &bytes).and_then(|path| card.file(path)).unwrap_or(named);
     let name = format!("{} {}", file.path, file.name);
     let layout = card.layout(file.path).with_context(|| format!("{name} has no known layout"))?;
     let content = layout.decode(&bytes).with_context(|| format!("{name} is malformed"))?;
@@ -50,4 +54,10 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let inputs: Vec<_> = args.from.into_iter().chain([args.profile.into()]).collect();
     args.answer.give(&inputs, &text, document)?;
     Ok(Verdict::held_if(content.wrong_derived_field().is_none()))
+}
+
+/// The file for a sound roaming list, since a .prl file does not say which kind it holds.
+fn list_file(named: FilePath, bytes: &[u8]) -> Option<FilePath> {
+    let format = [paths::PRL, paths::EPRL].contains(&named).then(|| prl::detect(bytes))?.ok()?;
+    Some(if format == Format::Classic { paths::PRL } else { paths::EPRL })
 }
