@@ -9,13 +9,11 @@ pub enum Purpose {
     DiffieHellman,
     /// RAND_OTAPA, for OTAPA REQUEST.
     Otapa,
-    /// The answer to GET CHALLENGE.
-    Challenge,
 }
 
 /// A source of the card's random numbers.
 pub trait Randomness {
-    /// Fills `out`. `seed` is the command's RANDSeed, if it has one.
+    /// Fills `out`. `seed` is the command's RANDSeed.
     fn fill(&mut self, purpose: Purpose, seed: &[u8], out: &mut [u8]);
 }
 

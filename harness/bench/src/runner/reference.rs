@@ -2,7 +2,8 @@
 
 use super::foreign::Foreign;
 use crate::apdu;
-use ruim_card::{Card, Direction, Profile, command_info};
+use crate::vector::{Pattern, Test};
+use ruim_card::{Card, Direction, command_info};
 
 /// More cut commands in a row than this, with nothing to tell their outcomes apart, are not followed.
 const MOST_CANDIDATES: usize = 64;
@@ -36,11 +37,11 @@ impl Candidate {
 }
 
 impl Reference {
-    pub fn new(profile: &Profile, personalised: bool) -> Self {
+    pub fn new(test: &Test, personalised: bool) -> Self {
         Self {
             candidates: vec![Candidate {
-                card: Card::new(profile),
-                foreign: (!personalised).then(Foreign::default),
+                card: Card::new(&test.profile),
+                foreign: (!personalised).then(|| Foreign::new(&test.written_for)),
             }],
         }
     }
@@ -104,8 +105,20 @@ impl Reference {
         let untouched = if answering { Vec::new() } else { self.candidates.clone() };
         for candidate in &mut self.candidates {
             apdu::answer(&mut candidate.card, command, protocol);
+            candidate.foreign.iter_mut().for_each(|foreign| foreign.cut_off(command, protocol));
         }
         self.candidates.extend(untouched);
+    }
+
+    /// Whether `expected`, which a sound response has just missed, is what the card that the vector
+    /// was written for would have given. If so, it says nothing about this card.
+    pub fn excuses(&self, expected: &Pattern) -> bool {
+        self.candidates[0].foreign.as_ref().is_some_and(|foreign| foreign.intended_gives(expected))
+    }
+
+    /// Why the target cannot be followed beyond the latest command.
+    pub fn lost(&self) -> Option<&'static str> {
+        self.candidates[0].foreign.as_ref()?.lost()
     }
 
     /// How the target's store differs from the nearest candidate's.

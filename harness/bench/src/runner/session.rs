@@ -39,6 +39,8 @@ pub struct Session<'a> {
     first_exchange: usize,
     power: Power,
     budget: u64,
+    /// Why the test cannot pass, though it may still fail.
+    inconclusive: Option<String>,
 }
 
 impl<'a> Session<'a> {
@@ -46,7 +48,7 @@ impl<'a> Session<'a> {
         Self {
             runner,
             test,
-            reference: Reference::new(&test.profile, target.reach().personalised),
+            reference: Reference::new(test, target.reach().personalised),
             target,
             ledger: Ledger::new(),
             result: test.blank_result(),
@@ -54,6 +56,7 @@ impl<'a> Session<'a> {
             first_exchange: 0,
             power: Power::Off,
             budget: runner.budget,
+            inconclusive: None,
         }
     }
 
@@ -61,7 +64,7 @@ impl<'a> Session<'a> {
         let ending = self.run_lines();
         // Waves are closed even when the run is interrupted.
         let evidence = self.target.finish();
-        let skipped = ending?;
+        let skipped = ending?.or(self.inconclusive.take());
         let evidence = match evidence {
             Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
             evidence => evidence.unwrap_or_default(),
@@ -178,9 +181,11 @@ impl<'a> Session<'a> {
             _ => {}
         })?;
         let response = &exchange.response;
+        let mut agrees = self.runner.reference;
         if self.runner.reference {
             self.result.comparisons.card += 1;
             if let Err(mismatch) = self.reference.follow(command, protocol, response) {
+                agrees = false;
                 let heading = format!(
                     "the response differs from the reference card's\ncard       {response}\nreference  {}",
                     hex::upper(&mismatch.reference)
@@ -195,7 +200,13 @@ impl<'a> Session<'a> {
         }
         if let Some(expected) = expected {
             self.result.comparisons.standard += 1;
-            if !expected.matches(response) {
+            let met = expected.matches(response);
+            if !met && agrees && self.reference.excuses(expected) {
+                self.inconclusive.get_or_insert(format!(
+                    "it expects {expected}, where this card may answer {response}: that depends on \
+                     its issuer, its random numbers or an earlier test"
+                ));
+            } else if !met {
                 let heading = format!(
                     "the response differs from the vector's\ncard      {response}\nexpected  {expected}"
                 );
@@ -208,7 +219,7 @@ impl<'a> Session<'a> {
             }
         }
         self.result.exchanges.push(exchange);
-        Ok(())
+        self.reference.lost().map_or(Ok(()), |reason| Err(Halt::Declined(reason.into())))
     }
 
     fn report_difference(

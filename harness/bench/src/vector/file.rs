@@ -3,7 +3,7 @@
 use super::actions::{self, ACTIONS};
 use super::line::{self, Line, Parsed, Span, Syntax};
 use super::{Action, Cut, Expectation, Fault, Step, Test};
-use ruim_card::Profile;
+use ruim_card::{Edition, Profile};
 use ruim_results::SourceLine;
 use ruim_text::{FileError, Located};
 use std::collections::{HashMap, HashSet};
@@ -131,6 +131,7 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             return Ok(Some(Test {
                 name: title.text.into(),
                 file: self.file.name.clone(),
+                written_for: profile.clone(),
                 profile,
                 personalised,
                 needs_exact_timing,
@@ -200,7 +201,10 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
         }
     }
 
-    fn change_profile(&mut self, card: &mut CardDraft, name: Span<'_>) -> Parsed<()> {
+    fn change_profile(&mut self, card: &mut CardDraft, line: Span<'_>) -> Parsed<()> {
+        let mut rest = line;
+        let is_like = rest.word().is("like") && !rest.is_empty();
+        let name = if is_like { rest } else { line };
         if name.is_empty() {
             return Err(name.expected("the name or file of a profile"));
         }
@@ -208,7 +212,11 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             let profile = Profile::load(name.text.trim_matches('"'), &self.file.folder);
             self.loaded.insert(name.text.into(), profile.map_err(|error| name.error(error))?);
         }
-        card.profile = self.loaded[name.text].clone();
+        // `profile like omh` asks only for a card of that edition, so the run's own may serve.
+        let named = &self.loaded[name.text];
+        let (wanted, own) = (named.edition(), self.run_profile.edition());
+        let own_serves = own == wanted || (wanted, own) == (Edition::Omh, Edition::Uicc);
+        card.profile = if is_like && own_serves { self.run_profile } else { named }.clone();
         card.sets.iter().try_for_each(|set| self.apply(&mut card.profile, set))
     }
 

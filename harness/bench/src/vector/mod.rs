@@ -22,6 +22,8 @@ pub struct Test {
     pub name: String,
     pub file: String,
     pub profile: Profile,
+    /// The card that its `=>` values are about. On a real card `profile` moves on with each test.
+    pub(crate) written_for: Profile,
     /// Whether a `set` or `profile` line made the card differ from the run's.
     pub personalised: bool,
     /// Whether it holds only for hardware that keeps our blocks' timing to the clock.

@@ -1,0 +1,155 @@
+//! Follows a card that we did not personalise, which may differ from the reference in legitimate
+//! ways: in what its issuer chooses, and in the numbers that it draws.
+
+mod description;
+mod drawn;
+
+use super::reference::Mismatch;
+use crate::apdu;
+use crate::vector::Pattern;
+use description::Description;
+use drawn::{Draw, Unknown};
+use ruim_card::{Card, Profile};
+
+const SELECT: u8 = 0xA4;
+const STATUS: u8 = 0xF2;
+const GET_RESPONSE: u8 = 0xC0;
+const CLASS_GSM: u8 = 0xA0;
+
+#[derive(Clone)]
+pub struct Foreign {
+    /// The card that the vector's author had in mind: fresh, and with our random numbers.
+    intended: Card,
+    intended_response: Vec<u8>,
+    waiting: Waiting,
+    unknown: Unknown,
+    lost: Option<&'static str>,
+}
+
+/// What the next GET RESPONSE brings, where that is not just the reference's answer.
+#[derive(Clone)]
+enum Waiting {
+    Nothing,
+    Description(Description),
+    Draw(Box<Draw>),
+}
+
+/// One command and the card's response to it.
+#[derive(Clone, Copy)]
+struct Seen<'a> {
+    command: &'a [u8],
+    protocol: u8,
+    response: &'a [u8],
+}
+
+impl Seen<'_> {
+    fn header(&self) -> [u8; 5] {
+        apdu::tpdu(self.command).0
+    }
+
+    fn data(&self) -> &[u8] {
+        data_of(self.response)
+    }
+
+    /// The reference's response to the same command.
+    fn answer(&self, card: &mut Card) -> Vec<u8> {
+        apdu::answer(card, self.command, self.protocol)
+    }
+
+    /// A card may leave out the right length after 67: GSM 11.11 9.4.6.
+    fn agrees_with(&self, reference: &[u8]) -> bool {
+        self.response == reference || matches!((self.response, reference), ([0x67, 0], [0x67, _]))
+    }
+
+    fn compare(&self, reference: Vec<u8>) -> Result<(), Mismatch> {
+        if self.agrees_with(&reference) { Ok(()) } else { Err(Mismatch { reference }) }
+    }
+}
+
+fn data_of(response: &[u8]) -> &[u8] {
+    &response[..response.len().saturating_sub(2)]
+}
+
+impl Foreign {
+    pub fn new(intended: &Profile) -> Self {
+        Self {
+            intended: Card::new(intended),
+            intended_response: Vec::new(),
+            waiting: Waiting::Description(Description::of_master_file()),
+            unknown: Unknown::default(),
+            lost: None,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.intended.reset();
+        self.waiting = Waiting::Description(Description::of_master_file());
+        self.unknown.reset();
+    }
+
+    /// The card has carried out a command whose response nobody saw.
+    pub fn cut_off(&mut self, command: &[u8], protocol: u8) {
+        apdu::answer(&mut self.intended, command, protocol);
+        self.unknown.sent(command);
+    }
+
+    /// Carries the command out on `card`, the reference, and compares the response.
+    pub fn follow(
+        &mut self,
+        card: &mut Card,
+        command: &[u8],
+        protocol: u8,
+        response: &[u8],
+    ) -> Result<(), Mismatch> {
+        let seen = Seen { command, protocol, response };
+        self.intended_response = seen.answer(&mut self.intended);
+        self.unknown.sent(command);
+        let [_, ins, p1, p2, _] = seen.header();
+        match (ins, std::mem::replace(&mut self.waiting, Waiting::Nothing)) {
+            (GET_RESPONSE, waiting) if (p1, p2) != (0, 0) => {
+                self.waiting = waiting;
+                seen.compare(seen.answer(card))?;
+            }
+            (GET_RESPONSE, Waiting::Description(description)) => {
+                self.waiting = description.fetch(card, seen)?;
+            }
+            (GET_RESPONSE, Waiting::Draw(draw)) => {
+                self.waiting = draw.fetch(card, seen, &mut self.unknown)?;
+            }
+            (SELECT, _) => self.waiting = description::select(card, seen)?,
+            (STATUS, _) => description::status(card, seen)?,
+            _ => match self.unknown.bearing_on(command) {
+                Some(reason) => self.guess(card, seen, reason)?,
+                None => self.waiting = drawn::follow(card, seen, &mut self.unknown)?,
+            },
+        }
+        Ok(())
+    }
+
+    /// The card checks a signature that the reference cannot, so it may accept or refuse.
+    fn guess(&mut self, card: &mut Card, seen: Seen, reason: &'static str) -> Result<(), Mismatch> {
+        let mut after = card.clone();
+        let reference = seen.answer(&mut after);
+        let is_verdict = |response: &[u8]| matches!(response, [0x90, 0x00] | [0x98, 0x04]);
+        if seen.agrees_with(&reference) {
+            *card = after;
+        } else if !is_verdict(seen.response) || !is_verdict(&reference) {
+            return Err(Mismatch { reference });
+        } else if seen.response[0] == 0x90 {
+            // Nothing excuses accepting a signature that the vector says is wrong.
+            self.intended_response.clear();
+        }
+        self.lost = Some(reason);
+        Ok(())
+    }
+
+    /// Whether `expected` holds for the latest response of the card that the vector was written for.
+    pub fn intended_gives(&self, expected: &Pattern) -> bool {
+        expected.matches(&self.intended_response)
+    }
+
+    /// Why the reference can follow this card no further.
+    pub fn lost(&self) -> Option<&'static str> {
+        self.lost
+    }
+}
