@@ -119,7 +119,12 @@ impl Cosim {
 impl Target for Cosim {
     fn reach(&self) -> Reach {
         let ours = self.memory().is_some();
-        Reach { pins: true, bus: ours, exact_timing: self.hardware == Hardware::OURS, personalised: ours }
+        Reach {
+            pins: true,
+            bus: ours,
+            exact_timing: self.hardware == Hardware::OURS,
+            personalised: ours,
+        }
     }
 
     fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt> {

@@ -6,6 +6,7 @@ use ruim_cave::{Challenge, Software, SsdA};
 use ruim_results::{Exchange, Status, TestResult};
 use ruim_text::hex;
 use std::collections::VecDeque;
+use std::path::Path;
 
 const PIN: &str = "A0 20 00 01 08 31323334FFFFFFFF => 9000\n";
 const ESN: &str = "EC965AD7000000";
@@ -19,7 +20,7 @@ impl Randomness for OwnRandomness {
     }
 }
 
-/// Our card with other random numbers. Where the script has a response, that is given in its place.
+/// Our card with other random numbers and free memory. A response in the script replaces its own.
 struct Stranger {
     card: Card,
     script: VecDeque<Option<Vec<u8>>>,
@@ -37,7 +38,12 @@ impl Target for Stranger {
     }
 
     fn transmit(&mut self, command: &[u8]) -> Result<Exchange, Halt> {
-        let own = self.card.execute(command, &mut Software, &mut OwnRandomness).unwrap();
+        let mut own = self.card.execute(command, &mut Software, &mut OwnRandomness).unwrap();
+        if let ([0xA0, 0xC0 | 0xF2, ..], [0, 0, free, _, 0x3F | 0x7F, _, _, _, ..]) =
+            (command, &mut own[..])
+        {
+            *free = 0x12;
+        }
         let response = self.script.pop_front().flatten().unwrap_or(own);
         Ok(Exchange {
             command: command.to_vec().into(),
@@ -280,4 +286,22 @@ fn a_test_may_ask_for_any_card_of_an_edition() {
     {
         assert_eq!(run_on(&own, 0, &format!("profile {line}\n{PIN}")).status, status, "{line}");
     }
+}
+
+#[test]
+fn the_built_in_command_vectors_raise_no_false_alarm() {
+    let vectors = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../vectors");
+    let folders = ["files", "chv", "cave", "otasp", "ip"].map(|name| vectors.join(name));
+    let paths = folders.iter().flat_map(|folder| folder.read_dir().unwrap());
+    let files: Vec<_> =
+        paths.map(|path| VectorFile::read(&path.unwrap().path()).unwrap()).collect();
+    let profile = Profile::built_in(Edition::Omh);
+    let mut passed = 0;
+    for test in files.iter().flat_map(|file| file.tests(&profile)).map(Result::unwrap) {
+        let mut stranger = Stranger { card: Card::new(&profile), script: [].into(), protocol: 0 };
+        let result = Runner::default().run(&test, &mut stranger).unwrap().result;
+        assert_ne!(result.status, Status::Fail, "{}: {:?}", test.name, result.findings);
+        passed += usize::from(result.status == Status::Pass);
+    }
+    assert!(passed > 130, "only {passed} tests reach such a card");
 }

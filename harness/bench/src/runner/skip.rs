@@ -33,7 +33,9 @@ fn lacks(step: &Step, reach: Reach) -> Option<&'static str> {
         Action::Firmware(_) => (!reach.bus).then_some(BUS),
         Action::Direct { operation, .. } => match operation {
             Operation::WaitClocks(_) | Operation::WaitEtus(_) => None,
-            Operation::Register { .. } | Operation::Irq | Operation::WaitForIrq => (!reach.bus).then_some(BUS),
+            Operation::Register { .. } | Operation::Irq | Operation::WaitForIrq => {
+                (!reach.bus).then_some(BUS)
+            }
             _ => (!reach.pins).then_some(PINS),
         },
         _ => None,

@@ -43,7 +43,11 @@ impl VectorFile {
             file: self,
             lines: line::lines(&self.text).peekable(),
             run_profile: profile,
-            shared: CardDraft { profile: profile.clone(), sets: Vec::new(), needs_exact_timing: false },
+            shared: CardDraft {
+                profile: profile.clone(),
+                sets: Vec::new(),
+                needs_exact_timing: false,
+            },
             loaded: HashMap::new(),
             names: HashSet::new(),
         });
@@ -150,7 +154,9 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             let keyword = words.word();
             match DECLARATIONS.into_iter().find(|name| keyword.is(name)) {
                 Some("exit") => self.lines.by_ref().for_each(drop),
-                Some("needs") => card.needs_exact_timing = words.one_of(&[("exact-timing", true)])?,
+                Some("needs") => {
+                    card.needs_exact_timing = words.one_of(&[("exact-timing", true)])?
+                }
                 Some("covers") => {
                     words.word();
                     if words.is_empty() {

@@ -49,7 +49,32 @@ pub fn named(
         // Most likely an image that a failed copy cut short, and no request for the default card.
         return Err(refuse("the file is empty"));
     }
+    // UTF-16 has zero bytes. Any other encoding was guessed, which will do only for comments.
+    if str::from_utf8(&bytes).is_err()
+        && !bytes.contains(&0)
+        && let Some(offset) = first_text_beyond_ascii(&text)
+    {
+        let message = "this file's code page cannot be told; save it as UTF-8";
+        return Err(Located::at(path.display(), &text, offset, message).into());
+    }
     from_toml(&text, &path, loading)
+}
+
+fn first_text_beyond_ascii(text: &str) -> Option<usize> {
+    fn search(node: &Spanned<DeValue>) -> Option<usize> {
+        match node.get_ref() {
+            DeValue::Table(table) => table.values().filter_map(search).min(),
+            DeValue::Array(items) => items.iter().find_map(search),
+            value => value.as_str().filter(|text| !text.is_ascii()).map(|_| node.span().start),
+        }
+    }
+    search(&tree(text)?)
+}
+
+/// The document with the place of each key and value.
+fn tree(text: &str) -> Option<Spanned<DeValue<'_>>> {
+    let root = DeTable::parse(text).ok()?;
+    Some(Spanned::new(root.span(), DeValue::Table(root.into_inner())))
 }
 
 /// The file that a profile in `folder` means, even if it was written with Windows separators.
@@ -61,8 +86,14 @@ pub fn locate(folder: &Path, name: &str) -> PathBuf {
 
 fn from_toml(text: &str, path: &Path, loading: &mut Vec<PathBuf>) -> Result<Profile, ProfileError> {
     let at = |offset, message: &str| Located::at(path.display(), text, offset, message.trim());
-    let table: toml::Table = (text.parse::<toml::Table>())
-        .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let table = text.parse::<toml::Table>().map_err(|error| {
+        let offset = error.span().map_or(0, |span| span.start);
+        // Word processors put in spaces and quotes that look like the plain ones.
+        let line = text.get(offset..).and_then(|rest| rest.split(['\n', '#']).next());
+        let hint = (line.unwrap_or_default().chars().find(|c| !c.is_ascii()))
+            .map(|c| format!(" (U+{:04X} on this line is not ASCII)", u32::from(c)));
+        at(offset, &format!("{}{}", error.message().trim(), hint.unwrap_or_default()))
+    })?;
     let place = |invalid: Invalid| at(offset_of(text, &invalid), &invalid.message);
     let folder = path.parent().unwrap_or(Path::new(""));
 
@@ -84,8 +115,7 @@ fn from_toml(text: &str, path: &Path, loading: &mut Vec<PathBuf>) -> Result<Prof
 fn offset_of(text: &str, invalid: &Invalid) -> usize {
     let wanted: Vec<_> =
         invalid.keys.iter().flat_map(|key| key.split('.')).map(value::plain).collect();
-    let Ok(root) = DeTable::parse(text) else { return 0 };
-    let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
+    let Some(root) = tree(text) else { return 0 };
     let (_, key, value) = deepest(0..0, &root, &wanted);
     // The span of a table is its header, or nothing at all.
     if invalid.in_key || value.is_empty() { key.start } else { value.start }

@@ -236,6 +236,16 @@ fn a_profile_saved_on_windows() {
 }
 
 #[test]
+fn a_legacy_code_page_will_do_only_in_comments() {
+    assert!(load_among(&[("a.toml", b"spn = 'Cafe' # caf\xE9")]).is_ok());
+    let error = load_among(&[("a.toml", b"spn = 'Caf\xE9'")]).unwrap_err();
+    assert_eq!(error, "a.toml:1:7: this file's code page cannot be told; save it as UTF-8");
+    for text in ["spc\u{A0}= '123456'", "spc = \u{201C}123456\u{201D}"] {
+        assert!(load(text).unwrap_err().ends_with("on this line is not ASCII)"), "{text}");
+    }
+}
+
+#[test]
 fn a_refused_setting_changes_nothing() {
     let mut profile = Profile::built_in(Edition::Omh);
     let long_key = "a.".repeat(100_000);
@@ -248,4 +258,15 @@ fn a_refused_setting_changes_nothing() {
         assert!(profile.set(key, value, Path::new(".")).is_err());
     }
     assert_eq!(profile, Profile::built_in(Edition::Omh));
+}
+
+#[test]
+fn built_in_atrs_offer_t0_speed_and_clock_stop() {
+    for profile in Edition::ALL.map(Profile::built_in) {
+        let atr = profile.atr();
+        assert_eq!([atr[0], atr[1] & 0xF0], [0x3B, 0x90]);
+        assert_eq!(atr[2..6], [0x96, 0x80, 0x1F, 0xC3]);
+        assert_eq!(atr.len(), 7 + usize::from(atr[1] & 0x0F));
+        assert_eq!(atr[1..].iter().fold(0, |sum, byte| sum ^ byte), 0);
+    }
 }
