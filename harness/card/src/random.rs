@@ -9,11 +9,13 @@ pub enum Purpose {
     DiffieHellman,
     /// RAND_OTAPA, for OTAPA REQUEST.
     Otapa,
+    /// The answer to GET CHALLENGE.
+    Challenge,
 }
 
 /// A source of the card's random numbers.
 pub trait Randomness {
-    /// Fills `out`. `seed` is the command's RANDSeed.
+    /// Fills `out`. `seed` is the command's RANDSeed, or a count if it has none.
     fn fill(&mut self, purpose: Purpose, seed: &[u8], out: &mut [u8]);
 }
 
