@@ -25,6 +25,10 @@
 #[doc(hidden)]
 pub mod cache;
 #[doc(hidden)]
+pub mod coverage_dat;
+#[doc(hidden)]
+pub mod mutants;
+#[doc(hidden)]
 pub mod pcsc;
 #[doc(hidden)]
 pub mod verilate;

@@ -3,7 +3,7 @@
 mod coverage;
 mod pcap;
 
-pub use coverage::{CoverageOptions, CoverageOutputArgs};
+pub use coverage::{CoverageOptions, CoverageOutputArgs, percentage};
 
 use crate::Verdict;
 use anyhow::{bail, ensure};

@@ -22,7 +22,7 @@ struct Instance {
     std::unique_ptr<VerilatedVcdC> waves;
 #endif
     std::string console, printed, stop_reason, file_error;
-    bool skip_waves = false;
+    bool skip_waves = false, has_left_reset = false;
 
     void enter() {
         Verilated::threadContextp(&context);
@@ -63,6 +63,10 @@ struct Instance {
 
     void apply(const ruim_inputs& in) {
         auto* root = model->rootp;
+#if VM_COVERAGE
+        // The first reset takes each register from a random value, which must not count as a toggle.
+        if (in.rst_n && !std::exchange(has_left_reset, true)) context.coveragep()->zero();
+#endif
         root->vcc = in.vcc;
         root->rst_n = in.rst_n;
         root->terminal_low = in.terminal_low;

@@ -19,6 +19,7 @@
 mod apdu;
 mod checks;
 mod cosim;
+pub mod coverage;
 mod device;
 mod firmware;
 mod model;

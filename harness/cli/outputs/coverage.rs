@@ -37,7 +37,7 @@ pub struct CoverageOptions {
     require: Option<f64>,
 }
 
-fn percentage(text: &str) -> Result<f64, &'static str> {
+pub fn percentage(text: &str) -> Result<f64, &'static str> {
     let number = text.trim().trim_end_matches('%').replace(',', ".").parse().ok();
     number.filter(|n| (0.0..=100.0).contains(n)).ok_or("expected a number from 0 to 100")
 }

@@ -1,0 +1,214 @@
+//! Decides each mutant's fate, spending the most time on the fewest.
+//!
+//! Every mutant meets the suite's first tests. Those that live are tried by proof, and only the rest
+//! meet the whole suite, in a build of their own that is faster for holding fewer.
+
+use crate::design::Design;
+use crate::parallel;
+use crate::suite::Suite;
+use anyhow::ensure;
+use ruim::cache::Cache;
+use ruim::mutants::{Mutant, Netlist, Proof};
+use ruim::verilate::Variant;
+use ruim::verilated::{Model, Start};
+use ruim_bench::{Runner, Test};
+use ruim_results::{Status, TestResult};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
+/// Each mutant in a build adds logic that every cycle evaluates.
+const MUTANTS_A_BUILD: usize = 128;
+/// The cycles of the tests that every mutant meets.
+const FIRST_CYCLES: u64 = 8_000_000;
+
+#[derive(Clone, Debug, serde::Serialize)]
+#[serde(tag = "status", rename_all = "lowercase")]
+pub enum Fate {
+    Killed {
+        test: String,
+        file: String,
+        rule: String,
+    },
+    Equivalent,
+    /// `distinguishable` if the prover found inputs that show it, so the suite has a hole for sure.
+    Survived {
+        distinguishable: bool,
+    },
+}
+
+pub struct Hunt<'a> {
+    design: &'a Design,
+    /// The tests that pass, with their cycles, in the order in which they are tried.
+    tests: Vec<(Test, u64)>,
+    seed: u64,
+    jobs: usize,
+}
+
+impl<'a> Hunt<'a> {
+    /// Runs the suite with no bug planted. Gives a failing test if there is one.
+    pub fn prepare(
+        design: &'a Design,
+        suite: &Suite,
+        seed: u64,
+        jobs: usize,
+    ) -> anyhow::Result<Result<Self, TestResult>> {
+        let mut hunt = Self { design, tests: Vec::new(), seed, jobs };
+        let model = design.model(Variant::Fast)?;
+        let tests = suite.tests().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
+        let results =
+            hunt.each("tests, with no bug planted", &tests, |test| hunt.try_test(model, 0, test))?;
+        if let Some(failure) = results.iter().find(|result| result.status == Status::Fail) {
+            return Ok(Err(failure.clone()));
+        }
+        let passing =
+            tests.into_iter().zip(results).filter(|(_, result)| result.status == Status::Pass);
+        hunt.tests =
+            varied_and_cheap_first(passing.map(|(test, result)| (test, result.cycles)).collect());
+        ensure!(!hunt.tests.is_empty(), "every test was skipped");
+        Ok(Ok(hunt))
+    }
+
+    pub fn run(
+        &self,
+        cache: &Cache,
+        netlist: &Netlist<'_>,
+        mutants: &[Mutant],
+        proof_seconds: u32,
+    ) -> anyhow::Result<Vec<Fate>> {
+        let mut cycles = 0;
+        let first = self.tests.iter().take_while(|(_, cost)| {
+            cycles += cost;
+            cycles - cost < FIRST_CYCLES
+        });
+        let (first, rest) = self.tests.split_at(first.count());
+        let mut fates: BTreeMap<u16, Fate> = mutants
+            .iter()
+            .map(|mutant| (mutant.id, Fate::Survived { distinguishable: false }))
+            .collect();
+        let alive = |fates: &BTreeMap<u16, Fate>| -> Vec<&Mutant> {
+            mutants
+                .iter()
+                .filter(|mutant| matches!(fates[&mutant.id], Fate::Survived { .. }))
+                .collect()
+        };
+
+        fates.extend(self.kills(cache, netlist, &alive(&fates), first)?);
+        let unproved = alive(&fates);
+        if proof_seconds > 0 && !unproved.is_empty() {
+            let miters = netlist.miters(&unproved)?;
+            fates.extend(self.each("proofs of equivalence", &unproved, |mutant| {
+                Ok((
+                    mutant.id,
+                    match miters.prove(mutant, proof_seconds)? {
+                        Proof::Equivalent => Fate::Equivalent,
+                        proof => Fate::Survived { distinguishable: proof == Proof::Different },
+                    },
+                ))
+            })?);
+        }
+        fates.extend(self.kills(cache, netlist, &alive(&fates), rest)?);
+        Ok(fates.into_values().collect())
+    }
+
+    /// The mutants that one of these tests kills.
+    fn kills(
+        &self,
+        cache: &Cache,
+        netlist: &Netlist<'_>,
+        mutants: &[&Mutant],
+        tests: &[(Test, u64)],
+    ) -> anyhow::Result<Vec<(u16, Fate)>> {
+        if mutants.is_empty() || tests.is_empty() {
+            return Ok(Vec::new());
+        }
+        let batches: Vec<_> = mutants.chunks(MUTANTS_A_BUILD).collect();
+        let models = self.each("builds", &batches, |batch| {
+            Ok(cache.model(&netlist.with(batch)?, Variant::Fast, || ())?)
+        })?;
+        let confirmed = Mutex::new(HashSet::new());
+        let numbered: Vec<_> = mutants
+            .iter()
+            .enumerate()
+            .map(|(index, mutant)| (index / MUTANTS_A_BUILD, mutant.id))
+            .collect();
+        let kills = self.each(
+            &format!("mutants, against {} tests", tests.len()),
+            &numbered,
+            |&(build, id)| {
+                for (index, (test, _)) in tests.iter().enumerate() {
+                    let result = self.try_test(models[build], id, test)?;
+                    let Some(error) = result.findings.iter().find(|finding| finding.is_error())
+                    else {
+                        continue;
+                    };
+                    // The kill must be the mutant's doing, not the netlist's.
+                    if confirmed.lock().is_ok_and(|mut confirmed| confirmed.insert((build, index)))
+                    {
+                        let sound = self.try_test(models[build], 0, test)?.status == Status::Pass;
+                        ensure!(
+                            sound,
+                            "{} passes on the RTL, and fails on what Yosys made of it",
+                            test.name
+                        );
+                    }
+                    return Ok(Some((
+                        id,
+                        Fate::Killed {
+                            rule: error.rule.clone(),
+                            test: result.name,
+                            file: result.file,
+                        },
+                    )));
+                }
+                Ok(None)
+            },
+        )?;
+        Ok(kills.into_iter().flatten().collect())
+    }
+
+    fn try_test(&self, model: Model, mutant: u16, test: &Test) -> anyhow::Result<TestResult> {
+        let start = Start { seed: test.seed(self.seed), mutant, ..Start::default() };
+        let runner = Runner { stop_at_error: true, ..Runner::default() };
+        Ok(runner.run(test, &mut self.design.cosim(model, start, &test.profile)?)?.result)
+    }
+
+    /// One stage, with its progress.
+    fn each<Item: Sync, Done: Send>(
+        &self,
+        stage: &str,
+        items: &[Item],
+        work: impl Fn(&Item) -> anyhow::Result<Done> + Sync,
+    ) -> anyhow::Result<Vec<Done>> {
+        writeln!(std::io::stderr(), "{} {stage}", items.len())?;
+        let (bar, mut done) = (parallel::progress(items.len() as u64, "done"), Vec::new());
+        parallel::in_order(
+            self.jobs,
+            items.iter(),
+            |item| work(item).inspect(|_| bar.inc(1)),
+            |result| {
+                done.push(result?);
+                Ok(ControlFlow::Continue(()))
+            },
+        )?;
+        Ok(done)
+    }
+}
+
+/// Tests of one folder tend to kill the same mutants, so the folders, and the files within each,
+/// take turns by the cycles that they have used.
+fn varied_and_cheap_first(mut tests: Vec<(Test, u64)>) -> Vec<(Test, u64)> {
+    let by_cycles_used = |tests: &mut Vec<(Test, u64)>, group: fn(&str) -> &str| {
+        let mut used: HashMap<String, u64> = HashMap::new();
+        tests.sort_by_cached_key(|(test, cycles)| {
+            let used = used.entry(group(&test.file).into()).or_default();
+            *used += cycles;
+            *used
+        });
+    };
+    tests.sort_by_key(|(_, cycles)| *cycles);
+    by_cycles_used(&mut tests, |file| file);
+    by_cycles_used(&mut tests, |file| file.rsplit_once('/').map_or("", |(folder, _)| folder));
+    tests
+}
