@@ -1,8 +1,14 @@
 .DEFAULT_GOAL := help
-.PHONY: help tools build run test lint bench
+.PHONY: help tools build run test lint bench signoff signoff-quick
 
 RUIM := $(or $(CARGO_TARGET_DIR),target)/release/ruim
+
+# Each file in mk/ adds its own targets and packages to these lists.
 BENCHES :=
+LINTS :=
+QUICK_SIGNOFF :=
+SIGNOFF :=
+TEST_PACKAGES :=
 -include mk/*.mk
 
 help: ## List these targets
@@ -19,11 +25,20 @@ run: build ## Run the built-in suite on the RTL; ARGS are passed to `ruim run`
 	$(RUIM) run $(ARGS)
 
 test: tools ## Run every test, installing what is missing
+	@scripts/need $(TEST_PACKAGES)
 	cargo test --workspace --locked
 
-lint: tools ## Check formatting and run the linters
+lint: tools $(LINTS) ## Check formatting and run the linters
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	verilator --lint-only -Wall --top-module ruim_top -F rtl/files.f
+	verilator --lint-only -Wall --top-module ruim_top -F rtl/files.f -DCOVERAGE -GTracePort="1'b0"
 
 bench: ## Measure speed and memory beside other tools
 	$(MAKE) -j1 $(BENCHES)
+
+signoff: ## Gather all the evidence that a pass can be trusted, in target/signoff.md
+	@scripts/signoff $(SIGNOFF)
+
+signoff-quick: ## Run a quick part of each kind of evidence
+	$(MAKE) -j1 $(QUICK_SIGNOFF)

@@ -1,5 +1,6 @@
 //! End-to-end tests of the `ruim` binary, linked as one program to keep builds short.
 
+mod bench;
 mod card_tool;
 mod cave;
 mod export;

@@ -23,11 +23,16 @@ impl Report for Pcap {
     }
 
     fn add(&mut self, test: &TestResult, run: &Summary) -> io::Result<()> {
-        let time = |cycle: u64| ((run.totals.cycles - test.cycles) as f64 + cycle as f64) / CLOCK_HZ;
+        let time =
+            |cycle: u64| ((run.totals.cycles - test.cycles) as f64 + cycle as f64) / CLOCK_HZ;
         let mut packets = PcapWriter::new(Vec::new())?;
         test.atrs.first().map(|atr| packets.atr(atr, time(0))).transpose()?;
         for exchange in &test.exchanges {
-            packets.exchange(&exchange.command, &exchange.response, time(exchange.cycle.unwrap_or(0)))?;
+            packets.exchange(
+                &exchange.command,
+                &exchange.response,
+                time(exchange.cycle.unwrap_or(0)),
+            )?;
         }
         self.0.write_all(&packets.finish()?[header()?.len()..])
     }

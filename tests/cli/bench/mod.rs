@@ -1,0 +1,8 @@
+//! The bench on the built-in RTL: its checks, its clocking, and what measures a suite.
+
+mod checks;
+mod clocking;
+mod measures;
+mod stepped;
+mod suite;
+mod vector_files;
