@@ -3,6 +3,7 @@
 mod bench;
 mod card_tool;
 mod cave;
+mod docs;
 mod export;
 mod pcsc;
 mod plan;
