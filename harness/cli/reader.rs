@@ -34,6 +34,10 @@ impl ReaderArgs {
         Ok(RealCard { reader: Reader::open(self.reader.as_deref())?, guard, memory: None })
     }
 
+    pub fn allows(&self, risk: Risk) -> bool {
+        self.allow.contains(&risk)
+    }
+
     /// These options again, but for the last try, which is never spent on a pasted command.
     pub fn words(&self) -> Vec<String> {
         let reader = self.reader.iter().map(|name| ["--reader".into(), name.clone()]);

@@ -31,7 +31,7 @@ mod target;
 mod terminal;
 mod vector;
 
-pub use apdu::tpdu;
+pub use apdu::{execute, tpdu};
 pub use checks::CHECKS;
 pub use cosim::{Cosim, Hardware};
 pub use device::{Device, Inputs, Outputs};

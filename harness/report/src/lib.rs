@@ -32,7 +32,7 @@ pub use junit::Junit;
 pub use output::Output;
 pub use reports::{Report, Reports};
 pub use summary::{Summary, Totals};
-pub use wording::headline;
+pub use wording::{counted, headline};
 
 /// Decodes a conversation for a person to read: a field for each exchange, named after its command.
 pub type Describe = fn(&[ruim_results::Exchange]) -> Vec<ruim_results::Field>;

@@ -1,0 +1,81 @@
+//! Constrained-random tests as vector text, and the shrinking of those that fail.
+//!
+//! A software card runs beside the [`Generator`], which reads from it what would succeed next. The
+//! text holds no `=>`: the bench's own checks judge a test.
+//!
+//! ```
+//! use ruim_bench::{ModelTarget, Runner, VectorFile};
+//! use ruim_card::{Edition, Profile};
+//! use ruim_random::{Generator, Subject};
+//!
+//! let profile = Profile::built_in(Edition::Omh);
+//! let generator = Generator::new(&profile, Subject::Model, 1);
+//! let file = VectorFile::new("random", &generator.text(7));
+//! let test = file.tests(&profile).next().unwrap()?;
+//! assert_eq!(test.name, generator.name(7));
+//! let outcome = Runner::default().run(&test, &mut ModelTarget::new(&test.profile))?;
+//! assert!(outcome.result.findings.is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dice;
+mod handset;
+mod issuer;
+mod line;
+mod scenarios;
+mod shrink;
+mod subject;
+
+pub use handset::is_success;
+pub use shrink::{Trial, shrink};
+pub use subject::Subject;
+
+use dice::{Dice, Stream};
+use handset::Handset;
+use issuer::Secrets;
+use line::Line;
+use ruim_card::Profile;
+use scenarios::{THEMES, Theme};
+
+/// Makes tests. Each depends on its number and on what [`new`](Self::new) was given, and no more.
+pub struct Generator {
+    profile: Profile,
+    secrets: Secrets,
+    subject: Subject,
+    seed: u64,
+    /// Those that the card and the subject allow, each with its weight.
+    themes: Vec<(u32, &'static Theme)>,
+}
+
+impl Generator {
+    pub fn new(profile: &Profile, subject: Subject, seed: u64) -> Self {
+        let allowed = THEMES.iter().filter(|theme| theme.suits(profile.edition(), &subject));
+        let themes = allowed.map(|theme| (theme.weight, theme)).collect();
+        Self { profile: profile.clone(), secrets: Secrets::of(profile), subject, seed, themes }
+    }
+
+    /// As `random-000017-otasp`: the number, and what most of the test is about.
+    pub fn name(&self, number: u64) -> String {
+        format!("random-{number:06}-{}", self.theme(number).name)
+    }
+
+    /// A vector file that holds the one test.
+    pub fn text(&self, number: u64) -> String {
+        let theme = self.theme(number);
+        let mut dice = Dice::new(self.seed, number, Stream::Commands);
+        let mut text = format!("test {}\n", self.name(number));
+        let mut profile = self.profile.clone();
+        if self.subject.is_personalised() {
+            issuer::personalise(&mut profile, &mut dice, &mut text);
+        }
+        let line_dice = Dice::new(self.seed, number, Stream::Line);
+        let line = Line::new(text, profile.atr(), &self.subject, theme.is_noisy, line_dice);
+        let mut handset = Handset::new(&profile, &self.secrets, line, dice);
+        theme.play(&mut handset, &self.themes);
+        handset.line.into_text()
+    }
+
+    fn theme(&self, number: u64) -> &'static Theme {
+        Dice::new(self.seed, number, Stream::Theme).weighted(&self.themes)
+    }
+}
