@@ -234,6 +234,12 @@ fn rand_otapa_is_handed_to_the_reference() {
 }
 
 #[test]
+fn a_challenge_is_the_cards_own_but_has_the_length_asked_for() {
+    ends(Status::Pass, Edition::Uicc, "0084000004 => 5A5A5A5A 9000");
+    ends(Status::Fail, Edition::Uicc, "0084000004 <- 5A5A5A 9000");
+}
+
+#[test]
 fn what_rests_on_our_randomness_is_skipped() {
     let ours = update("\nA0C0000004", "02AC59 => 9000");
     assert!(
@@ -288,14 +294,13 @@ fn a_test_may_ask_for_any_card_of_an_edition() {
     }
 }
 
-#[test]
-fn the_built_in_command_vectors_raise_no_false_alarm() {
+/// How many tests in these folders of built-in vectors the stranger passes. It must fail none.
+fn passes(edition: Edition, folders: &[&str]) -> usize {
     let vectors = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../vectors");
-    let folders = ["files", "chv", "cave", "otasp", "ip"].map(|name| vectors.join(name));
-    let paths = folders.iter().flat_map(|folder| folder.read_dir().unwrap());
+    let paths = folders.iter().flat_map(|folder| vectors.join(folder).read_dir().unwrap());
     let files: Vec<_> =
         paths.map(|path| VectorFile::read(&path.unwrap().path()).unwrap()).collect();
-    let profile = Profile::built_in(Edition::Omh);
+    let profile = Profile::built_in(edition);
     let mut passed = 0;
     for test in files.iter().flat_map(|file| file.tests(&profile)).map(Result::unwrap) {
         let mut stranger = Stranger { card: Card::new(&profile), script: [].into(), protocol: 0 };
@@ -303,5 +308,12 @@ fn the_built_in_command_vectors_raise_no_false_alarm() {
         assert_ne!(result.status, Status::Fail, "{}: {:?}", test.name, result.findings);
         passed += usize::from(result.status == Status::Pass);
     }
-    assert!(passed > 130, "only {passed} tests reach such a card");
+    passed
+}
+
+#[test]
+fn the_built_in_command_vectors_raise_no_false_alarm() {
+    assert!(passes(Edition::Omh, &["files", "chv", "cave", "otasp", "ip", "toolkit"]) > 130);
+    assert!(passes(Edition::Rev0, &["files", "chv", "cave", "otasp"]) > 60);
+    assert!(passes(Edition::Uicc, &["uicc"]) > 20);
 }

@@ -90,6 +90,11 @@ impl Randomness for Given<'_> {
 
 /// Any command but those that fetch a description or a number.
 pub fn follow(card: &mut Card, seen: Seen, unknown: &mut Unknown) -> Result<Waiting, Mismatch> {
+    if name(seen.command) == "GET CHALLENGE" {
+        let reference =
+            apdu::answer_with(card, seen.command, seen.protocol, &mut Given(seen.data()));
+        return seen.compare(reference).map(|()| Waiting::Nothing);
+    }
     let number = Number::drawn_by(seen.command);
     let draw =
         number.map(|number| Draw { number, before: card.clone(), command: seen.command.into() });
