@@ -4,7 +4,7 @@ use super::Contacts;
 use super::history::Trace;
 use super::log::{Interval, Log};
 use super::session::Session;
-use crate::{ClockStop, Rule, Side};
+use crate::{ClockStop, Rule, Side, trimmed};
 
 const RESET_LOW_CLOCKS: f64 = 400.0;
 /// How far into a reset the card may still pull I/O low.
@@ -12,6 +12,9 @@ const RELEASE_CLOCKS: f64 = 200.0;
 const BEFORE_STOP_CLOCKS: f64 = 1860.0;
 const AFTER_RESTART_CLOCKS: f64 = 700.0;
 const GSM_AFTER_RESTART_CLOCKS: f64 = 744.0;
+const LOWEST_HZ: f64 = 1e6;
+/// The error of a frequency counted over a few hundred sampled periods.
+const FREQUENCY_TOLERANCE: f64 = 0.005;
 const GSM: &str = "GSM 11.11";
 const TERMINAL: Option<Side> = Some(Side::Terminal);
 
@@ -83,6 +86,7 @@ pub struct Supply {
     stop: Option<Stop>,
     restarted_at: Option<f64>,
     stop_levels: Option<ClockStop>,
+    wrong_hz: Option<f64>,
     card_pulls_low: bool,
     /// One wrong step makes the following ones look wrong too, so only the first is reported.
     out_of_order: bool,
@@ -99,6 +103,7 @@ impl Supply {
             stop: None,
             restarted_at: None,
             stop_levels,
+            wrong_hz: None,
             card_pulls_low: false,
             out_of_order: false,
         }
@@ -170,7 +175,7 @@ impl Supply {
             stop.judge(log);
             self.restarted_at = Some(now);
         } else if self.vcc.is_some() {
-            let fault = (self.vcc == Some(false)).then_some("CLK starts before VCC is on");
+            let fault = (self.vcc == Some(false)).then_some("CLK runs while VCC is off");
             self.check_order(now, fault, log);
         }
     }
@@ -204,6 +209,19 @@ impl Supply {
             if log.at_least(wait, AFTER_RESTART_CLOCKS) {
                 log.advise_at_least(wait, GSM_AFTER_RESTART_CLOCKS, GSM);
             }
+        }
+    }
+
+    /// Checks CLK's frequency; one that is wrong is reported once, however long it lasts.
+    pub fn check_frequency(&mut self, now: f64, hz: f64, max_hz: f64, log: &mut Log) {
+        let is_near = |other: f64| (hz / other - 1.0).abs() <= FREQUENCY_TOLERANCE;
+        let held = (LOWEST_HZ..=max_hz).contains(&hz) || is_near(LOWEST_HZ) || is_near(max_hz);
+        if !self.wrong_hz.is_some_and(|wrong| (0.95..1.05).contains(&(hz / wrong))) {
+            log.require(held, (Rule::ClockFrequency, TERMINAL, now), || {
+                let [found, most] = [hz, max_hz].map(|hz| trimmed(hz / 1e6));
+                format!("CLK runs at {found} MHz; 1 to {most} MHz is allowed")
+            });
+            self.wrong_hz = (!held).then_some(hz);
         }
     }
 

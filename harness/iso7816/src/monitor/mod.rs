@@ -5,6 +5,7 @@
 //! applies its own rules through `log`. Inside, time is a count of clocks as `f64`, since neither
 //! an etu nor a captured edge need fall on a whole clock.
 
+mod capture;
 mod config;
 mod contacts;
 mod history;
@@ -14,11 +15,12 @@ mod receiver;
 mod session;
 mod tally;
 
+pub use capture::Expectation;
 pub use config::{Config, Contacts, DataSender, Tolerance};
 pub use observation::{Character, Observation};
 pub use tally::{Bound, Tally};
 
-use crate::{ClockStop, Convention, Side};
+use crate::{ClockStop, Side};
 use contacts::Supply;
 use history::Trace;
 use log::Log;
@@ -139,38 +141,6 @@ impl Monitor {
     /// Sets the levels at which the clock may stop if the ATR does not say.
     pub fn allow_clock_stop(&mut self, levels: ClockStop) {
         self.supply.allow_stop(levels);
-    }
-
-    /// For a capture without RST: the card has been reset, and the next character is TS.
-    pub fn assume_reset(&mut self, now: f64) {
-        self.settle(now);
-        self.session.forgive_silence();
-        self.cut(now);
-        self.session.await_atr(None);
-    }
-
-    /// For a capture that starts in mid-traffic: follow characters of `etu` clocks a bit, and
-    /// find the protocol and the start of an exchange from them.
-    pub fn join(&mut self, now: f64, etu: f64, convention: Convention) {
-        self.settle(now);
-        self.session.forgive_silence();
-        self.cut(now);
-        self.session.join(etu, convention);
-    }
-
-    pub fn set_tolerance(&mut self, tolerance: Tolerance) {
-        self.log.tolerance = tolerance;
-    }
-
-    /// The clocks in an etu of a character that starts at `now`, if any is listened for.
-    pub fn etu_at(&mut self, now: f64) -> Option<f64> {
-        self.settle(now);
-        self.session.is_listening().then(|| self.session.etu())
-    }
-
-    /// Whether the next character may have any value at all, so that 3B would not be a TS.
-    pub fn expects_data(&self) -> bool {
-        self.receiver.in_flight().is_some() || self.session.expects_data()
     }
 
     #[inline]

@@ -14,6 +14,8 @@ use crate::{Atr, ClockStop, Convention, Rate, Rule, Side};
 
 /// The least delay of a repetition in etu: the earliest test for an error signal, and 2 more.
 const REPEAT_ETUS: f64 = 12.8;
+/// The most that any TA1 allows.
+const HIGHEST_HZ: f64 = 20e6;
 const CARD: Option<Side> = Some(Side::Card);
 const TERMINAL: Option<Side> = Some(Side::Terminal);
 
@@ -165,6 +167,21 @@ impl Session {
             Phase::T0(command) => command.expects_data(),
             Phase::T1(link) => link.is_inside_block(),
         }
+    }
+
+    /// The highest clock frequency allowed now.
+    pub fn max_hz(&self) -> f64 {
+        let highest = match (&self.atr, self.rate) {
+            (Some(atr), _) => atr.max_hz(),
+            (None, Some(_)) => Atr::default().max_hz(),
+            (None, None) => None,
+        };
+        highest.map_or(HIGHEST_HZ, f64::from)
+    }
+
+    /// Whether an ATR or a PPS has stated the rate in force.
+    pub fn has_stated_rate(&self) -> bool {
+        self.atr.as_ref().is_some_and(|atr| atr.initial_rate().is_some())
     }
 
     pub fn clock_stop(&self) -> Option<ClockStop> {

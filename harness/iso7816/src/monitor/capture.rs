@@ -1,0 +1,63 @@
+//! What a monitor needs to be told, and can be asked, when it reads a capture: there a reset or
+//! the start of the session may not be on record, and time is measured, not counted.
+
+use super::{Monitor, Tolerance};
+use crate::Convention;
+
+/// What a monitor expects of the next character.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Expectation {
+    /// The clocks in its etu.
+    pub etu: f64,
+    /// An ATR or a PPS has stated that etu.
+    pub is_stated: bool,
+    /// It will be TS.
+    pub is_ts: bool,
+    /// It may have any value at all, so that 3B would be no TS.
+    pub may_be_data: bool,
+    /// No answer and no part of a command is due.
+    pub is_idle: bool,
+}
+
+impl Monitor {
+    /// What is expected of a character that starts at `now`; `None` in a reset or without power.
+    pub fn expectation(&mut self, now: f64) -> Option<Expectation> {
+        self.settle(now);
+        let (session, in_flight) = (&self.session, self.receiver.in_flight().is_some());
+        session.is_listening().then(|| Expectation {
+            etu: session.etu(),
+            is_stated: session.has_stated_rate(),
+            is_ts: !in_flight && !session.has_begun(),
+            may_be_data: in_flight || session.expects_data(),
+            is_idle: !in_flight && !session.is_busy(),
+        })
+    }
+
+    /// Takes it that the card has been reset unseen, and that the next character is TS.
+    pub fn assume_reset(&mut self, now: f64) {
+        self.start_over(now);
+        self.session.await_atr(None);
+    }
+
+    /// Follows traffic in progress, of `etu` clocks a bit, finding the protocol and the start of
+    /// an exchange from the characters.
+    pub fn join(&mut self, now: f64, etu: f64, convention: Convention) {
+        self.start_over(now);
+        self.session.join(etu, convention);
+    }
+
+    /// Checks the frequency at which CLK runs at `now`.
+    pub fn check_frequency(&mut self, now: f64, hz: f64) {
+        self.supply.check_frequency(now, hz, self.session.max_hz(), &mut self.log);
+    }
+
+    pub fn set_tolerance(&mut self, tolerance: Tolerance) {
+        self.log.tolerance = tolerance;
+    }
+
+    fn start_over(&mut self, now: f64) {
+        self.settle(now);
+        self.session.forgive_silence();
+        self.cut(now);
+    }
+}
