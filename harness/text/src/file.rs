@@ -37,9 +37,14 @@ pub fn read_text(path: &Path) -> Result<String, FileError> {
 /// Decodes UTF-8 or UTF-16, marked or not, and anything else as Windows-1252.
 /// Lines end in `\n` afterwards, and a DOS end-of-file mark is gone.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+    let (encoding, mark) = encoding_of(bytes);
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     text.trim_end_matches('\x1A').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The encoding that [`decode`] would use, and the length of its byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0))
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {

@@ -9,7 +9,9 @@ mod file;
 pub mod hex;
 mod located;
 
-pub use file::{FileError, MAX_TEXT_BYTES, decode, read_bytes, read_text, write_atomically};
+pub use file::{
+    FileError, MAX_TEXT_BYTES, decode, encoding_of, read_bytes, read_text, write_atomically,
+};
 pub use located::Located;
 
 /// The candidate most like `word`, for a "did you mean" hint, if any is near enough.

@@ -1,15 +1,17 @@
 //! Judges an ATR by the standards that a card may have to meet.
 
 mod list;
+mod pasted;
 
 pub use list::CardList;
+pub use pasted::{AtrList, parse_atr};
 
 use ruim_iso7816::Atr;
 use ruim_iso7816::t1::Edc;
 use ruim_results::{AtrReport, Finding, Side, Suitability};
 
 /// The id of a warning about a reserved value.
-pub const RESERVED: &str = "atr-reserved";
+pub(crate) const RESERVED: &str = "atr-reserved";
 
 /// Judges and explains any bytes as an ATR. Times are given at `clock_hz`, or else at 3.5712 MHz.
 pub fn explain_atr(bytes: &[u8], clock_hz: Option<f64>) -> AtrReport {

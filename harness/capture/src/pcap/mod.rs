@@ -1,7 +1,10 @@
 //! Exchanges as packets: GSMTAP over UDP, and Wireshark's exported PDUs.
 
+mod datagram;
+mod read;
 mod write;
 
+pub use read::{is_pcap, read};
 pub use write::PcapWriter;
 
 const GSMTAP_PORT: u16 = 4729;

@@ -1,8 +1,8 @@
 //! Writes a pcap file for Wireshark.
 
 use super::{ATR_DISSECTOR, DISSECTOR_TAG, GSMTAP_PORT, GSMTAP_SIM, IP_DISSECTOR, UDP};
-use pcap_file::pcap::{self, PcapHeader, PcapPacket};
-use pcap_file::{DataLink, PcapError};
+use pcap_file::DataLink;
+use pcap_file::pcap::{self, PcapHeader, PcapPacket, PcapWriteError};
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -49,7 +49,7 @@ impl<W: Write> PcapWriter<W> {
 
     /// Flushes the file and gives it back.
     pub fn finish(self) -> io::Result<W> {
-        let mut out = self.0.into_writer();
+        let mut out = self.0.into_inner();
         out.flush().map(|()| out)
     }
 
@@ -61,14 +61,14 @@ impl<W: Write> PcapWriter<W> {
         data.resize(4 + padded + 4, 0);
         data.extend(payload);
         let time = Duration::try_from_secs_f64(time_s.min(u32::MAX.into())).unwrap_or_default();
-        let packet = PcapPacket::new(time, data.len() as u32, &data);
+        let packet = PcapPacket::new(time, data.len() as u32, data).map_err(io::Error::other)?;
         self.0.write_packet(&packet).map(drop).map_err(into_io)
     }
 }
 
-fn into_io(error: PcapError) -> io::Error {
+fn into_io(error: PcapWriteError) -> io::Error {
     match error {
-        PcapError::IoError(error) => error,
+        PcapWriteError::Io(error) => error,
         other => io::Error::other(other),
     }
 }

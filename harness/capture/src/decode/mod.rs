@@ -1,0 +1,73 @@
+//! Streams a waveform through the monitor.
+//!
+//! `probe` turns changes of signals into events and counts the clock. `tuner` looks ahead on I/O
+//! to find the rate and unseen resets, and feeds the monitor. `relay` puts what the monitor saw on
+//! the capture's time axis.
+
+mod clock;
+mod probe;
+mod relay;
+mod tuner;
+pub mod unchecked;
+
+use crate::Options;
+use crate::capture::Flaw;
+use crate::source::Source;
+use crate::survey::Plan;
+use crate::transcript::Transcript;
+use probe::Probe;
+use ruim_iso7816::Rule;
+use ruim_results::{Field, Finding};
+use tuner::Tuner;
+
+pub fn run(
+    source: &mut dyn Source,
+    plan: &Plan,
+    options: &Options,
+    transcript: &mut Transcript,
+) -> Result<(), Flaw> {
+    let (tick, origin) = (source.layout().tick, source.layout().origin);
+    transcript.analysis.capture.clone_from(&plan.summary);
+    transcript.analysis.notes.clone_from(&plan.notes);
+    if plan.is_synchronous {
+        let message = "no TS and no characters: I/O shifts a bit out on each clock, as a synchronous memory card's does; \
+                       this is not ISO 7816-3 asynchronous traffic";
+        transcript
+            .finding(Finding { time_s: Some(origin), ..Finding::error(Rule::AtrTs.id(), message) });
+        transcript.analysis.unchecked =
+            unchecked::all("the traffic is not asynchronous", &[Rule::AtrTs]);
+        return Ok(());
+    }
+    if plan.clock.is_some() && options.clock_hz.is_some() {
+        transcript.note("CLK is on record, so the clock frequency given is not used".into());
+    }
+
+    let mut probe = Probe::new(plan, tick, origin, Tuner::new(plan, tick, options, transcript));
+    let ending = source.scan(&mut probe)?;
+    let end = origin + ending.time as f64 * tick;
+    let outcome = probe.finish(ending.time);
+
+    let analysis = &mut transcript.analysis;
+    analysis.capture.push(Field::new("ends at", format!("{end:.6} s")));
+    if let Some((hz, how)) = outcome.clock {
+        analysis.clock_hz = Some(hz.round());
+        analysis.capture.push(Field::new("clock", format!("{:.4} MHz, {how}", hz / 1e6)));
+    }
+    analysis.checks = outcome.monitor.checks();
+    analysis.margins = outcome.monitor.margins();
+    analysis.unchecked = unchecked::in_waveform(&outcome.monitor, plan, !analysis.atrs.is_empty());
+    if let Some(cut) = ending.cut {
+        transcript.cut(cut, end);
+    }
+    // Noise, or the wrong signal, must not look like a pass.
+    let has_ts = outcome.monitor.tallies().any(|tally| tally.rule == Rule::AtrTs);
+    if !has_ts && !transcript.has_messages() && !transcript.analysis.has_errors() {
+        let message = match transcript.analysis.characters {
+            0 => "no TS and no characters: I/O carries no ISO 7816-3 asynchronous traffic",
+            _ => "no TS and no whole exchange: nothing on I/O could be placed in a protocol",
+        };
+        transcript
+            .finding(Finding { time_s: Some(end), ..Finding::error(Rule::AtrTs.id(), message) });
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! Passes what the monitor saw to the transcript, with its clocks turned into seconds.
+
+use crate::transcript::{Item, Transcript};
+use regex_lite::Regex;
+use ruim_iso7816::{ClockStop, Event, Monitor, Observation};
+use ruim_results::{Exchange, Finding, Side};
+use std::collections::VecDeque;
+use std::sync::LazyLock;
+
+/// Enough for the edges of the longest exchange under T=0.
+const MARKS: usize = 1 << 15;
+
+/// An event's place on both axes, and the frequency from there on.
+#[derive(Clone, Copy)]
+struct Mark {
+    clocks: f64,
+    seconds: f64,
+    hz: f64,
+}
+
+pub struct Relay<'a, 'b> {
+    pub transcript: &'a mut Transcript<'b>,
+    marks: VecDeque<Mark>,
+    counts_clock: bool,
+    /// The monitor's clocks are the card's, counted or worked out.
+    pub knows_clock: bool,
+    in_reset: bool,
+    /// RST has fallen since the last ATR, with power and clock kept.
+    is_warm: bool,
+    last_ins: u8,
+}
+
+impl<'a, 'b> Relay<'a, 'b> {
+    pub fn new(transcript: &'a mut Transcript<'b>, counts_clock: bool) -> Self {
+        Self {
+            transcript,
+            marks: VecDeque::new(),
+            counts_clock,
+            knows_clock: true,
+            in_reset: false,
+            is_warm: false,
+            last_ins: 0,
+        }
+    }
+
+    pub fn mark(&mut self, clocks: f64, seconds: f64, hz: f64, event: Event) {
+        if self.marks.len() == MARKS {
+            self.marks.pop_front();
+        }
+        self.marks.push_back(Mark { clocks, seconds, hz });
+        let has_talked = self.transcript.analysis.characters > 0;
+        match event {
+            Event::Rst(false) => (self.in_reset, self.is_warm) = (true, has_talked),
+            Event::Rst(true) => self.in_reset = false,
+            Event::Vcc(_) => self.is_warm = false,
+            Event::ClockStop { .. } if self.in_reset => self.is_warm = false,
+            Event::ClockStop { .. } if has_talked => self.transcript.analysis.clock_stops += 1,
+            _ => {}
+        }
+    }
+
+    pub fn set_frequency(&mut self, hz: f64) {
+        if let Some(mark) = self.marks.back_mut() {
+            mark.hz = hz;
+        }
+    }
+
+    fn seconds(&self, clocks: f64) -> f64 {
+        let next = self.marks.partition_point(|mark| mark.clocks < clocks);
+        let exact = self.marks.get(next).filter(|mark| mark.clocks == clocks);
+        let Some(mark) = exact.or(self.marks.get(next.saturating_sub(1))) else { return 0.0 };
+        ((mark.seconds + (clocks - mark.clocks) / mark.hz) * 1e10).round() / 1e10
+    }
+
+    #[inline]
+    pub fn pass_on(&mut self, monitor: &mut Monitor) {
+        let mut stop_levels = None;
+        for observation in monitor.drain() {
+            match observation {
+                Observation::Character(_) => self.transcript.analysis.characters += 1,
+                Observation::Atr { cycle, atr } => {
+                    let (time_s, hz) =
+                        (self.seconds(cycle as f64), self.marks.back().map(|mark| mark.hz));
+                    self.transcript.atr(time_s, atr.bytes(), std::mem::take(&mut self.is_warm), hz);
+                }
+                Observation::AtrSurplus(byte) => self.transcript.extend_atr(byte),
+                Observation::Pps { cycle, request, response } => {
+                    self.transcript.item(Item::Pps {
+                        time_s: self.seconds(cycle as f64),
+                        request,
+                        response,
+                    });
+                }
+                Observation::Block { cycle, sender, block } => {
+                    self.transcript.item(Item::Block {
+                        time_s: self.seconds(cycle as f64),
+                        sender,
+                        block,
+                    });
+                }
+                Observation::Fragment { cycle, bytes } => {
+                    self.transcript.fragment(self.seconds(cycle as f64), bytes)
+                }
+                Observation::Guess { cla, ins, data_sender } => {
+                    self.transcript.guess(cla, ins, data_sender == Side::Card)
+                }
+                Observation::Exchange(exchange) => {
+                    stop_levels = self.stop_levels_in(&exchange).or(stop_levels);
+                    self.exchange(*exchange);
+                }
+                Observation::Finding(finding) => self.finding(*finding),
+            }
+        }
+        if let Some(levels) = stop_levels {
+            monitor.allow_clock_stop(levels);
+        }
+    }
+
+    /// What byte 14 of a directory's response says of clock stop (GSM 11.11, 9.2.1).
+    fn stop_levels_in(&mut self, exchange: &Exchange) -> Option<ClockStop> {
+        let [0xA0, ins, ..] = exchange.command[..] else { return None };
+        let describes_file =
+            matches!((std::mem::replace(&mut self.last_ins, ins), ins), (0xA4, 0xC0) | (_, 0xF2));
+        let [_, _, _, _, _, _, 1 | 2, _, _, _, _, _, _, characteristics, .., 0x90, 0] =
+            exchange.response[..]
+        else {
+            return None;
+        };
+        describes_file.then_some(match characteristics & 0x0D {
+            0x00 => ClockStop::Never,
+            0x04 => ClockStop::High,
+            0x08 => ClockStop::Low,
+            _ => ClockStop::Either,
+        })
+    }
+
+    fn exchange(&mut self, mut exchange: Exchange) {
+        let (from, length) =
+            (exchange.cycle.unwrap_or(0) as f64, exchange.cycles.unwrap_or(0) as f64);
+        let time_s = self.seconds(from);
+        (exchange.time_s, exchange.duration_s) =
+            (Some(time_s), Some(((self.seconds(from + length) - time_s) * 1e10).round() / 1e10));
+        if !self.counts_clock {
+            (exchange.cycle, exchange.cycles) = (None, None);
+        }
+        self.transcript.exchange(exchange);
+    }
+
+    pub fn finding(&mut self, mut finding: Finding) {
+        static CLOCKS: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r" \([0-9.]+ clocks\)").expect("a valid pattern"));
+        finding.time_s = finding.cycle.map(|cycle| self.seconds(cycle as f64));
+        if !self.knows_clock {
+            finding.message = CLOCKS.replace_all(&finding.message, "").into();
+        }
+        if !self.counts_clock {
+            finding.cycle = None;
+            if let Some(snippet) = &mut finding.snippet {
+                let edges = snippet.signals.iter_mut().flat_map(|signal| &mut signal.edges);
+                let labels =
+                    snippet.labels.iter_mut().flat_map(|label| [&mut label.from, &mut label.to]);
+                for time in edges.chain(labels).chain([&mut snippet.from, &mut snippet.to]) {
+                    *time = self.seconds(*time);
+                }
+            }
+        }
+        self.transcript.finding(finding);
+    }
+}
