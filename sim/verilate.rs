@@ -18,6 +18,9 @@ pub const SHIM: [(&str, &str); 5] = [
     ("shim.h", include_str!("shim/shim.h")),
 ];
 
+/// The modules of `ruim_bench.sv`, the top first.
+pub const BENCH_MODULES: [&str; 2] = ["ruim_bench", "ruim_contacts"];
+
 /// Above this much C++, inlining the whole model into the clock loop compiles too slowly.
 const MOST_BYTES_INLINED: u64 = 400_000;
 
@@ -62,15 +65,24 @@ impl Variant {
 }
 
 /// An installed Verilator: the one that `VERILATOR` names, or else the one on the path.
+#[derive(Clone)]
 pub struct Verilator {
     program: OsString,
+    /// Where it runs, if not in the working folder.
+    pub folder: Option<PathBuf>,
+    /// Goes after the names of the bench's modules, for a design that has taken them.
+    pub bench_suffix: &'static str,
     pub include: PathBuf,
     pub version: String,
 }
 
 impl Verilator {
     pub fn find() -> io::Result<Self> {
-        let program = env::var_os("VERILATOR").unwrap_or("verilator".into());
+        let named = env::var_os("VERILATOR").filter(|name| !name.is_empty());
+        let mut program = named.unwrap_or("verilator".into());
+        if program.as_encoded_bytes().contains(&b'/') {
+            program = std::path::absolute(program)?.into();
+        }
         let ask = |args: &[&str]| {
             let answer = succeed(Command::new(&program).args(args)).map_err(|error| {
                 Error::other(format!(
@@ -84,13 +96,19 @@ impl Verilator {
             return Err(Error::other(format!("Verilator 5 is needed, and this is {version}")));
         }
         let include = Path::new(&ask(&["--getenv", "VERILATOR_ROOT"])?).join("include");
-        Ok(Self { program, include, version })
+        Ok(Self { program, folder: None, bench_suffix: "", include, version })
     }
 
     /// A command with the options that every use shares. A user's warnings do not stop a build.
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(["--no-timing", "--timescale-override", "1ns/1ns", "-Wno-fatal"]);
+        // Of two modules of one name it would take either. And our files are SystemVerilog,
+        // whatever language a user's options choose.
+        command.args(["-Werror-MODDUP", "+systemverilogext+sv"]);
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder);
+        }
         command
     }
 
@@ -125,15 +143,19 @@ impl Verilator {
         let name = variant.name();
         let generated = folder.join("model");
         fs::create_dir_all(&generated)?;
-        for (file, text) in SHIM.into_iter().chain([("dut.svh", instance)]) {
-            fs::write(folder.join(file), text)?;
+        for (file, text) in SHIM.into_iter().chain([("ruim_dut.svh", instance)]) {
+            let renamed = BENCH_MODULES.iter().fold(text.to_owned(), |text, module| {
+                text.replace(&format!("{module} "), &format!("{module}{} ", self.bench_suffix))
+            });
+            fs::write(folder.join(file), renamed)?;
         }
+        let top = format!("{}{}", BENCH_MODULES[0], self.bench_suffix);
         let mut include = OsString::from("-I");
         include.push(folder);
         succeed(
             self.command()
                 .args(["--cc", "-O3", "--assert", "--x-assign", "unique", "--x-initial", "unique"])
-                .args(["--output-split", "0", "--top-module", "ruim_bench", "--prefix", name])
+                .args(["--output-split", "0", "--top-module", &top, "--prefix", name])
                 .args(["--no-skip-identical", "--Mdir"])
                 .args([generated.as_os_str(), &include])
                 .args(variant.verilator_flags())

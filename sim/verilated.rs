@@ -4,10 +4,14 @@
 use crate::verilate::Variant;
 use ruim_bench::{Device, Inputs, Outputs};
 use ruim_cave::State;
-use std::ffi::{CStr, CString, c_char};
+use ruim_design::DataFiles;
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::io::{self, Error};
 use std::ops::Range;
 use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
 
 #[allow(non_camel_case_types)]
 mod shim {
@@ -45,6 +49,8 @@ pub struct Start<'a> {
     pub windows: &'a [Range<u64>],
     /// A `coverage.dat` to write, in a build that counts.
     pub coverage: Option<&'a Path>,
+    /// The files that the design reads, if they are not to be found from the working folder.
+    pub files: Option<&'a Arc<DataFiles>>,
 }
 
 impl Model {
@@ -78,9 +84,53 @@ impl Model {
         let coverage = start.coverage.map(c_path).transpose()?;
         let create = self.0.create.expect("the shim fills its table");
         let seed = (start.seed ^ (start.seed >> 32)) as u32;
-        // SAFETY: the path is null or a C string that outlives the call.
-        let handle = unsafe { create(seed, start.mutant, pointer(&waves)) };
-        Ok(Instance { api: self.0, handle, coverage, cycle: 0, windows: start.windows.into() })
+        let reader = start
+            .files
+            .map(|files| Rc::new(Reader { files: Arc::clone(files), error: RefCell::default() }));
+        let hook =
+            reader.as_ref().map_or_else(shim::ruim_reader::default, |reader| shim::ruim_reader {
+                read: Some(read_file),
+                context: Rc::as_ptr(reader).cast_mut().cast(),
+            });
+        // SAFETY: the path is null or a C string that outlives the call, and the reader outlives
+        // the handle.
+        let handle = unsafe { create(seed, start.mutant, pointer(&waves), hook) };
+        Ok(Instance {
+            api: self.0,
+            handle,
+            _reader: reader,
+            coverage,
+            cycle: 0,
+            windows: start.windows.into(),
+        })
+    }
+}
+
+/// What the shim calls when a design opens a file.
+struct Reader {
+    files: Arc<DataFiles>,
+    error: RefCell<String>,
+}
+
+unsafe extern "C" fn read_file(
+    context: *mut c_void,
+    name: *const c_char,
+    as_text: bool,
+) -> shim::ruim_file {
+    // SAFETY: the context is the `Reader` of the instance that calls.
+    let reader = unsafe { &*context.cast::<Reader>() };
+    let file = |found, bytes: &[u8]| shim::ruim_file {
+        found,
+        bytes: bytes.as_ptr().cast(),
+        size: bytes.len(),
+    };
+    match reader.files.read(&text(name).unwrap_or_default(), as_text) {
+        // `files` keeps the content for as long as it lives itself.
+        Ok(content) => file(true, &content),
+        Err(error) => {
+            reader.error.replace(error);
+            file(false, reader.error.borrow().as_bytes())
+        }
     }
 }
 
@@ -88,6 +138,7 @@ impl Model {
 pub struct Instance {
     api: &'static shim::ruim_api,
     handle: *mut shim::ruim_instance,
+    _reader: Option<Rc<Reader>>,
     coverage: Option<CString>,
     cycle: u64,
     windows: Vec<Range<u64>>,

@@ -74,6 +74,7 @@ impl CampaignArgs {
             .cloned()
             .chain([profile.into()])
             .chain(self.target.design.dut.clone())
+            .chain(bench.inputs())
             .collect();
         let mut reports = self.outputs.open(info, &inputs)?;
 

@@ -111,6 +111,14 @@ impl Bench {
         Ok(format!("{design} {}", self.runner.reference))
     }
 
+    /// The user's files that it is made of.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        match &self.backend {
+            Backend::Simulation { design, .. } => design.inputs(),
+            _ => Vec::new(),
+        }
+    }
+
     /// What a run on it does not check.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = match &self.backend {

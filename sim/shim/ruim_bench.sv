@@ -1,5 +1,5 @@
-// Gives every design the same ports, so that one shim drives them all. dut.svh, written for each
-// design, instantiates it on the nets below.
+// Gives every design the same ports, so that one shim drives them all. ruim_dut.svh, written for
+// each design, instantiates it on the nets below.
 
 // verilator coverage_off
 // verilator lint_off UNUSEDSIGNAL
@@ -43,5 +43,5 @@ module ruim_bench (
 
   ruim_contacts contacts (.VCC(vcc), .RST(rst_n), .CLK(clk), .IO(line && vcc));
 
-  `include "dut.svh"
+  `include "ruim_dut.svh"
 endmodule

@@ -3,17 +3,48 @@
 #include "runtime.h"
 
 #include "verilated.h"
+
+namespace ruim {
+static FILE* open(const char* name, const char* mode, bool is_memory);
+static size_t write(const char* bytes, size_t size, FILE* file);
+}  // namespace ruim
+
+// $fopen and $fwrite. The library says `std::fopen`, so what takes its place must follow `std::`.
+#define fopen(name, mode) move(ruim::open(name, mode, false))
+#define fwrite(bytes, one, size, file) ruim::write(bytes, size, file)
 #include "verilated_imp.h"
+#undef fwrite
+#undef fopen
 
 // Verilator reseeds every thread's generator when any thread sets a seed, which would make one test's
 // random values depend on the others. Each thread gets an epoch of its own instead.
 #define randSeedEpoch() randSeedEpoch() * 0 + ruim::seed_epoch
+// $readmemh and $readmemb.
+#define fopen(name, mode) move(ruim::open(name, mode, true))
 #include "verilated.cpp"
+#undef fopen
 #include "verilated_threads.cpp"
 
 namespace ruim {
 thread_local std::string* console = nullptr;
+thread_local ruim_reader reader{};
 thread_local uint32_t seed_epoch = 1;
+
+// Verilator would go on without a memory file, and leave the memory random.
+static FILE* open(const char* name, const char* mode, bool is_memory) {
+    if (!reader.read || mode[0] != 'r' || std::strchr(mode, '+')) return std::fopen(name, mode);
+    const ruim_file file = reader.read(reader.context, name, is_memory);
+    if (file.found) return fmemopen(const_cast<char*>(file.bytes), file.size, "r");
+    if (is_memory) throw std::runtime_error{"$readmem: " + std::string{file.bytes, file.size}};
+    return nullptr;
+}
+
+// Standard output may be a report.
+static size_t write(const char* bytes, size_t size, FILE* file) {
+    if (file != stdout && file != stderr) return std::fwrite(bytes, 1, size, file);
+    print("%.*s", static_cast<int>(size), bytes);
+    return size;
+}
 
 int print(const char* format, ...) {
     constexpr size_t kept = 64 * 1024;

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "shim.h"
+
 #define VL_USER_FINISH
 #define VL_USER_STOP
 #define VL_USER_FATAL
@@ -12,6 +14,8 @@
 namespace ruim {
 // Where this thread's design prints; each call into the shim sets it.
 extern thread_local std::string* console;
+// Where its files come from; each call sets this too.
+extern thread_local ruim_reader reader;
 // Raised to make this thread take its context's seed.
 extern thread_local uint32_t seed_epoch;
 

@@ -22,11 +22,13 @@ struct Instance {
     std::unique_ptr<VerilatedVcdC> waves;
 #endif
     std::string console, printed, stop_reason, file_error;
+    ruim_reader reader{};
     bool skip_waves = false, has_left_reset = false;
 
     void enter() {
         Verilated::threadContextp(&context);
         ruim::console = &console;
+        ruim::reader = reader;
     }
 
     // Runs `work` on the design, unless that has stopped; whatever it throws stops it.
@@ -116,8 +118,9 @@ struct Instance {
 
 Instance& of(ruim_instance* handle) { return *reinterpret_cast<Instance*>(handle); }
 
-ruim_instance* create(uint32_t seed, uint16_t mutant, const char* waves) {
+ruim_instance* create(uint32_t seed, uint16_t mutant, const char* waves, ruim_reader reader) {
     auto* self = new Instance;
+    self->reader = reader;
     self->guarded([&] {
         self->context.threads(1);
         self->context.randReset(2);

@@ -1,6 +1,7 @@
 // The C interface to one Verilated design. No exception crosses it.
 #pragma once
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 typedef struct ruim_instance ruim_instance;
@@ -19,9 +20,22 @@ typedef struct {
     bool stopped;          // `stop_reason` has text; the design is evaluated no more
 } ruim_outputs;
 
+// The content of a file, which outlives the instance; or else why there is none, until the next read.
+typedef struct {
+    bool found;
+    const char* bytes;
+    size_t size;
+} ruim_file;
+
+// Gives a design the files that it reads.
+typedef struct {
+    ruim_file (*read)(void* context, const char* name, bool as_text);
+    void* context;
+} ruim_reader;
+
 typedef struct {
     // Registers start at random values drawn from `seed`. `waves` is a VCD's path, or null.
-    ruim_instance* (*create)(uint32_t seed, uint16_t mutant, const char* waves);
+    ruim_instance* (*create)(uint32_t seed, uint16_t mutant, const char* waves, ruim_reader);
     void (*destroy)(ruim_instance*);
     // Clocks until `watched` changes or `limit` cycles pass, and returns how many did.
     uint64_t (*clock)(ruim_instance*, const ruim_inputs*, uint64_t limit, ruim_outputs*);

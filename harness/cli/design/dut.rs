@@ -1,0 +1,113 @@
+//! A user's own design, as a design file describes it.
+
+use super::rtl::{built_in_rtl, rtl_files, sources_of};
+use super::{Custom, Design};
+use ruim::cache::{Cache, Sources, Survey, digest};
+use ruim::verilate::RUIM_TOP_INSTANCE;
+use ruim_bench::Hardware;
+use ruim_design::{DesignFile, Kind, OWN_PREFIX, Socket, verilog};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// The design of `--dut`.
+pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
+    let file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
+    let inputs = file.inputs()?;
+    let (cache, mut sources) = (Cache::open()?, sources_of(&inputs));
+    let found = survey(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
+        let text = cache.text(&sources).unwrap_or_default();
+        file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
+    })?;
+    let socket = file.socket(&found.ports)?;
+
+    // Ours come first, where no macro or directive of the user's reaches them.
+    let (ours, instance) = surroundings(&cache, file.kind, &socket)?;
+    sources.arguments.splice(..0, ours.into_iter().map(OsString::from));
+    sources.instance = instance;
+
+    let loose = |kind| file.kind == kind && !file.exact_timing;
+    let hardware = match file.kind {
+        Kind::Card => Hardware::WholeCard,
+        _ => Hardware::Blocks {
+            exact_uart_timing: !loose(Kind::Uart),
+            exact_cave_timing: !loose(Kind::Cave),
+        },
+    };
+    let custom = Custom { cache, sources, files: found.files, data: inputs.data.into() };
+    Ok(Design { custom: Some(custom), hardware, notes: notes(&file, &socket) })
+}
+
+fn notes(file: &DesignFile, socket: &Socket) -> Vec<String> {
+    let unchecked = match file.kind {
+        Kind::Card => Some(
+            "The card was reached through its pins alone: its registers, its CAVE rounds and what it stored were not checked.",
+        ),
+        _ if file.exact_timing => None,
+        Kind::Uart => Some(
+            "The UART was not held to the built-in one's timing (`exact_timing`): a late character or NULL byte counted only if it broke a rule of the wire.",
+        ),
+        Kind::Cave => Some(
+            "The CAVE core was not held to the built-in one's latency (`exact_timing`): the cycle of each round was not checked.",
+        ),
+    };
+    let open = socket
+        .open_inputs
+        .iter()
+        .map(|name| format!("The input {name} was left open, at a random level."));
+    unchecked.map(String::from).into_iter().chain(open).collect()
+}
+
+/// Elaborates a design, with `top` naming its top. A `.v` file is taken for SystemVerilog, as is
+/// Verilator's way; if that fails and plain Verilog does better, `sources` are changed to say so.
+pub fn survey(cache: &Cache, sources: &mut Sources, top: &[OsString]) -> io::Result<Survey> {
+    let attempt = |sources: &Sources| {
+        cache.survey(&Sources { arguments: [&sources.arguments, top].concat(), ..sources.clone() })
+    };
+    attempt(sources).or_else(|first| {
+        sources.arguments.push("+1364-2005ext+v".into());
+        let syntax_errors = |error: &io::Error| {
+            let text = error.to_string();
+            let lines = text.lines().filter(|line| line.starts_with("%Error"));
+            lines.filter(|line| line.contains("syntax error") || line.contains("keyword")).count()
+        };
+        if syntax_errors(&first) == 0 {
+            return Err(first);
+        }
+        attempt(sources).map_err(|second| {
+            if syntax_errors(&second) < syntax_errors(&first) { second } else { first }
+        })
+    })
+}
+
+/// The files that go around a design, and the bench's instance of them. Around a block goes the rest
+/// of our RTL, renamed, so that the user's may be a copy of it.
+fn surroundings(
+    cache: &Cache,
+    kind: Kind,
+    socket: &Socket,
+) -> anyhow::Result<(Vec<PathBuf>, String)> {
+    let mut files = Vec::new();
+    if kind.replaces().is_some() {
+        for path in rtl_files(&built_in_rtl(cache)?)? {
+            files.push((
+                path.file_name().unwrap_or_default().to_owned(),
+                fs::read_to_string(&path)?,
+            ));
+        }
+    }
+    let all: String = files.iter().map(|(_, text)| text.as_str()).collect();
+    let names = [verilog::declared(&all, "module"), verilog::declared(&all, "package")].concat();
+    let rename = |text: &str| verilog::with_prefix(text, &names, OWN_PREFIX);
+    files.retain(|(_, text)| verilog::declared(text, "module") != kind.replaces().as_slice());
+    files.iter_mut().for_each(|(_, text)| *text = rename(text));
+    files.push(("ruim_socket.sv".into(), socket.module.clone()));
+
+    let name = format!("socket-{}", digest(files.iter().map(|(_, text)| text)));
+    let folder = cache.entry(&name, |folder| {
+        fs::create_dir(folder)?;
+        files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))
+    })?;
+    let instance = socket.instance.clone().unwrap_or_else(|| rename(RUIM_TOP_INSTANCE));
+    Ok((files.iter().map(|(name, _)| folder.join(name)).collect(), instance))
+}

@@ -1,0 +1,159 @@
+//! Reads a design file. No other file is touched.
+
+mod node;
+mod values;
+
+pub(crate) use node::{Fault, Placed, fault};
+
+use crate::kind::Kind;
+use crate::verilog::Number;
+use node::{Node, choose};
+use ruim_text::Located;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use toml::de::DeTable;
+
+const KEYS: [&str; 11] = [
+    "kind",
+    "top",
+    "sources",
+    "include_dirs",
+    "defines",
+    "verilator_args",
+    "memory_files",
+    "exact_timing",
+    "parameters",
+    "ports",
+    "tie_offs",
+];
+
+/// What a design file says.
+#[derive(Clone, Debug)]
+pub struct DesignFile {
+    pub kind: Kind,
+    /// Whether a block must keep the timing of ours, to the clock.
+    pub exact_timing: bool,
+    pub(crate) top: Placed<String>,
+    pub(crate) sources: Vec<Placed<String>>,
+    pub(crate) include_dirs: Vec<Placed<String>>,
+    pub(crate) defines: Vec<String>,
+    pub(crate) verilator_args: Vec<String>,
+    pub(crate) memory_files: Vec<(String, Placed<String>)>,
+    pub(crate) parameters: Vec<(Placed<String>, String)>,
+    pub(crate) ports: Vec<Connection>,
+    pub(crate) tie_offs: Vec<(Placed<String>, Tie)>,
+    pub(crate) path: PathBuf,
+    text: String,
+}
+
+/// A port of the design, and what it is to the bench.
+#[derive(Clone, Debug)]
+pub(crate) struct Connection {
+    pub role: &'static str,
+    pub port: Placed<String>,
+    pub inverted: bool,
+}
+
+/// What drives an input that has no role.
+#[derive(Clone, Debug)]
+pub(crate) enum Tie {
+    Constant(Number),
+    Signal { name: &'static str, inverted: bool },
+    Open,
+}
+
+impl DesignFile {
+    /// `path` is where `text` came from: errors name it, and sources are relative to it.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, Located> {
+        Self::read(text, path)
+            .map_err(|fault| Located::at(path.display(), text, fault.at, fault.value))
+    }
+
+    fn read(text: &str, path: &Path) -> Result<Self, Fault> {
+        let root = DeTable::parse(text).map_err(|error| {
+            fault(error.span().map_or(0, |span| span.start), error.message().trim())
+        })?;
+        let mut given = HashMap::new();
+        for (key, value) in node::entries(root.get_ref()) {
+            let name = choose(&key, "key", &KEYS)?;
+            if given.insert(name, value).is_some() {
+                return Err(fault(key.at, format!("`{name}` is given twice")));
+            }
+        }
+        let required = |key: &str, example: &str| {
+            let advice = format!("add a line like `{key} = {example}`, above the first [table]");
+            given.get(key).copied().ok_or_else(|| fault(0, format!("`{key}` is missing; {advice}")))
+        };
+        let optional = |key: &str| given.get(key).copied();
+
+        let kind = values::kind(required("kind", "\"card\"")?)?;
+        let top = values::identifier(required("top", "\"my_card\"")?.text()?)?;
+        let sources = required("sources", "[\"my_card.v\"]")?;
+        let file = Self {
+            kind,
+            top,
+            sources: sources.texts()?,
+            exact_timing: or_default(optional("exact_timing"), |node| match node.flag()? {
+                true if kind == Kind::Card => {
+                    Err(node.expected("false: only a uart or a cave has a timing of ours to keep"))
+                }
+                flag => Ok(flag),
+            })?,
+            include_dirs: or_default(optional("include_dirs"), Node::texts)?,
+            defines: or_default(optional("defines"), values::defines)?,
+            verilator_args: or_default(optional("verilator_args"), values::verilator_args)?,
+            memory_files: or_default(optional("memory_files"), values::memory_files)?,
+            parameters: or_default(optional("parameters"), values::parameters)?,
+            ports: or_default(optional("ports"), |node| values::ports(node, kind))?,
+            tie_offs: or_default(optional("tie_offs"), |node| values::tie_offs(node, kind))?,
+            path: path.into(),
+            text: text.into(),
+        };
+        if file.sources.is_empty() {
+            return Err(sources.expected("at least one source"));
+        }
+        Ok(file)
+    }
+
+    /// The name of the design's top module.
+    pub fn top(&self) -> &str {
+        &self.top.value
+    }
+
+    pub(crate) fn locate(&self, fault: Fault) -> Located {
+        Located::at(self.path.display(), &self.text, fault.at, fault.value)
+    }
+
+    /// If Verilator's `complaint` is about the top or a parameter that this file names, the error at
+    /// that name. `verilog` is the design's text, in which a like name is looked for.
+    pub fn blame(&self, complaint: &str, verilog: &str) -> Option<Located> {
+        let top = self.top();
+        let hint = |near: Option<&str>| near.map(|near| format!("; did you mean `{near}`?"));
+        if complaint.contains("Specified --top-module") {
+            let modules = crate::verilog::declared(verilog, "module");
+            let hint = hint(ruim_text::nearest(top, modules.iter().copied()))
+                .unwrap_or_else(|| format!("; they have: {}", modules.join(", ")));
+            return Some(
+                self.locate(self.top.with(format!("the sources have no module `{top}`{hint}"))),
+            );
+        }
+        let (_, unknown) = complaint.split_once("were not found in the design:")?;
+        let unknown: Vec<_> = unknown.lines().next()?.split_whitespace().collect();
+        let (name, _) =
+            self.parameters.iter().find(|(name, _)| unknown.contains(&name.value.as_str()))?;
+        let others = crate::verilog::words(verilog).filter(|word| *word != name.value);
+        let hint = if KEYS.contains(&name.value.as_str()) {
+            "; move that key above the first [table]".into()
+        } else {
+            hint(ruim_text::nearest(&name.value, others)).unwrap_or_default()
+        };
+        Some(self.locate(name.with(format!("`{top}` has no parameter `{}`{hint}", name.value))))
+    }
+}
+
+fn or_default<'a, T: Default>(
+    node: Option<Node<'a>>,
+    read: impl FnOnce(Node<'a>) -> Result<T, Fault>,
+) -> Result<T, Fault> {
+    node.map_or_else(|| Ok(T::default()), read)
+}

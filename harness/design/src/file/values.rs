@@ -1,0 +1,192 @@
+//! The value of each key of a design file.
+
+use super::node::{Entry, Fault, Node, Placed, Scalar, choose, fault};
+use super::{Connection, Tie};
+use crate::kind::Kind;
+use crate::verilog::{Number, is_identifier};
+
+/// Options that would undo what the bench needs of a build.
+const RESERVED_OPTIONS: [&str; 24] = [
+    "E",
+    "Mdir",
+    "binary",
+    "build",
+    "coverage",
+    "dpi-hdr-only",
+    "hierarchical",
+    "json-only",
+    "lib-create",
+    "lint-only",
+    "main",
+    "mod-prefix",
+    "output-split",
+    "prefix",
+    "protect-ids",
+    "sc",
+    "threads",
+    "timing",
+    "top",
+    "top-module",
+    "trace",
+    "trace-fst",
+    "trace-vcd",
+    "xml-only",
+];
+
+fn table<'a>(node: Node<'a>, example: &str) -> Result<Vec<Entry<'a>>, Fault> {
+    node.table().ok_or_else(|| node.expected(&format!("a table, with lines like {example}")))
+}
+
+pub(super) fn identifier(name: Placed<String>) -> Result<Placed<String>, Fault> {
+    if is_identifier(&name.value) {
+        return Ok(name);
+    }
+    Err(fault(name.at, format!("`{}` is not a Verilog name", name.value)))
+}
+
+pub(super) fn kind(node: Node<'_>) -> Result<Kind, Fault> {
+    let name = choose(&node.text()?, "kind", &Kind::ALL.map(Kind::name))?;
+    Kind::named(name).ok_or_else(|| node.expected("a kind"))
+}
+
+/// The entries of a table, or those of a list of `NAME=VALUE` and `NAME`, which means `true`.
+fn assignments(node: Node<'_>) -> Result<Vec<(Placed<String>, Placed<Scalar>)>, Fault> {
+    let Some(entries) = node.table() else {
+        let split = |item: Placed<String>| {
+            let (name, value) = match item.value.split_once('=') {
+                Some((name, value)) => (name.trim(), Scalar::Text(value.trim().into())),
+                None => (item.value.as_str(), Scalar::Flag(true)),
+            };
+            Ok((identifier(item.with(name.into()))?, item.with(value)))
+        };
+        return node.texts()?.into_iter().map(split).collect();
+    };
+    let entry = |(name, value): Entry<'_>| Ok((identifier(name)?, value.place(value.scalar()?)));
+    entries.into_iter().map(entry).collect()
+}
+
+fn number(text: &str, at: usize) -> Result<Number, Fault> {
+    Number::parse(text).ok_or_else(|| {
+        fault(at, format!("`{text}` is not a number of known bits that fits its size, like 8'h3B"))
+    })
+}
+
+/// `NAME=VALUE` for each macro. One that is `false` stays undefined, as `` `ifdef `` needs.
+pub(super) fn defines(node: Node<'_>) -> Result<Vec<String>, Fault> {
+    let mut defines = Vec::new();
+    for (name, Placed { value, at }) in assignments(node)? {
+        let text = match value {
+            Scalar::Flag(false) => continue,
+            Scalar::Flag(true) => "1".into(),
+            Scalar::Integer(text) => number(&text, at)?.literal,
+            Scalar::Real(real) => format!("{real:?}"),
+            Scalar::Text(text) => text,
+        };
+        defines.push(format!("{}={text}", name.value));
+    }
+    Ok(defines)
+}
+
+/// Each parameter's value as a Verilog literal.
+pub(super) fn parameters(node: Node<'_>) -> Result<Vec<(Placed<String>, String)>, Fault> {
+    let literal = |Placed { value, at }| {
+        Ok(match value {
+            Scalar::Flag(flag) => u8::from(flag).to_string(),
+            Scalar::Real(real) => format!("{real:?}"),
+            Scalar::Text(text) if !looks_like_a_number(&text) => {
+                let quoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+                format!(
+                    "\"{}\"",
+                    quoted.unwrap_or(&text).replace('\\', "\\\\").replace('"', "\\\"")
+                )
+            }
+            Scalar::Integer(text) | Scalar::Text(text) => number(&text, at)?.literal,
+        })
+    };
+    assignments(node)?.into_iter().map(|(name, value)| Ok((name, literal(value)?))).collect()
+}
+
+/// True of mistyped numbers too, which must not pass for strings.
+fn looks_like_a_number(text: &str) -> bool {
+    let after_size = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ');
+    Number::parse(text).is_some() || after_size.starts_with('\'') || text.starts_with("0x")
+}
+
+/// Splits a leading `!` or `~` off a name.
+fn inversion(text: &str) -> (bool, &str) {
+    text.strip_prefix(['!', '~']).map_or((false, text), |name| (true, name.trim()))
+}
+
+pub(super) fn ports(node: Node<'_>, kind: Kind) -> Result<Vec<Connection>, Fault> {
+    let roles = kind.roles();
+    let names: Vec<_> = roles.iter().map(|role| role.name).collect();
+    let mut connections: Vec<Connection> = Vec::new();
+    for (key, value) in table(node, "clk = \"CLK\"")? {
+        let by_our_name = roles.iter().find(|role| role.ours.eq_ignore_ascii_case(&key.value));
+        let what = format!("port of a {}", kind.name());
+        let name = by_our_name.map_or_else(|| choose(&key, &what, &names), |role| Ok(role.name))?;
+        if connections.iter().any(|earlier| earlier.role == name) {
+            return Err(fault(key.at, format!("`{name}` is given twice")));
+        }
+        let text = value.text()?;
+        let (inverted, port) = inversion(&text.value);
+        connections.push(Connection { role: name, port: text.with(port.into()), inverted });
+    }
+    Ok(connections)
+}
+
+pub(super) fn tie_offs(node: Node<'_>, kind: Kind) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
+    let words: &[&str] = match kind {
+        Kind::Card => &["open", "clk", "rst_n", "vcc", "por_n"],
+        _ => &["open", "clk", "rst_n"],
+    };
+    let tie = |value: Node<'_>| {
+        let at = value.place(()).at;
+        Ok(match value.scalar()? {
+            Scalar::Flag(flag) => Tie::Constant(number(if flag { "1" } else { "0" }, at)?),
+            Scalar::Real(_) => return Err(value.expected("a whole number")),
+            Scalar::Text(text) if !looks_like_a_number(&text) => {
+                let (inverted, word) = inversion(text.trim());
+                match choose(&value.place(word.into()), "tie-off", words)? {
+                    "open" => Tie::Open,
+                    name => Tie::Signal { name, inverted },
+                }
+            }
+            Scalar::Integer(text) | Scalar::Text(text) => Tie::Constant(number(&text, at)?),
+        })
+    };
+    table(node, "SCAN_EN = 0")?.into_iter().map(|(port, value)| Ok((port, tie(value)?))).collect()
+}
+
+/// The name by which the design asks for each file, and the file.
+pub(super) fn memory_files(node: Node<'_>) -> Result<Vec<(String, Placed<String>)>, Fault> {
+    let Some(entries) = node.table() else {
+        let named = |path: Placed<String>| (crate::data::file_name(&path.value).into(), path);
+        return Ok(node.texts()?.into_iter().map(named).collect());
+    };
+    let entry = |(name, path): Entry<'_>| match path.table() {
+        Some(_) => Err(fault(name.at, "a name with a dot in it needs quotes")),
+        None => Ok((name.value, path.text()?)),
+    };
+    entries.into_iter().map(entry).collect()
+}
+
+/// One string is split as a shell would split it, and so is an item such as `"-y lib"`.
+pub(super) fn verilator_args(node: Node<'_>) -> Result<Vec<String>, Fault> {
+    let mut arguments = Vec::new();
+    for Placed { value: item, at } in node.texts()? {
+        let is_bare_option = |word: &str| {
+            word.starts_with('-') && !word.contains(['=', '/']) && !word.starts_with("-I")
+        };
+        let several =
+            !node.is_list() || item.split_once(' ').is_some_and(|(first, _)| is_bare_option(first));
+        let words = if several { shlex::split(&item) } else { Some(vec![item]) };
+        for word in words.ok_or_else(|| fault(at, "a quote is not closed"))? {
+            if word.starts_with('-') && RESERVED_OPTIONS.contains(&word.trim_start_matches('-')) {
+                return Err(fault(at, format!("leave `{word}` out: ruim decides that option")));
+            }
+            arguments.push(word);
+        }
+    }
+    Ok(arguments)
+}

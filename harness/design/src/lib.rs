@@ -1,0 +1,43 @@
+//! Design files, which tell `ruim run --dut` what Verilog to build and how to wire it.
+//!
+//! Nothing here runs Verilator: the caller does, and hands back the ports that it found.
+//!
+//! ```
+//! use ruim_design::{DesignFile, Direction, Port};
+//!
+//! let text = r#"
+//!     kind = "card"
+//!     top = "my_card"
+//!     sources = ["my_card.v"]
+//!     [ports]
+//!     clk = "CLK"
+//!     rst_n = "!RESET"
+//!     io = "IO"
+//! "#;
+//! let file = DesignFile::parse(text, "my_card.toml".as_ref())?;
+//! let found = [("CLK", Direction::Input), ("RESET", Direction::Input), ("IO", Direction::Inout)];
+//! let ports = found.map(|(name, direction)| Port::new(name, direction, 1));
+//! assert!(file.socket(&ports)?.module.contains("~rst_n"));
+//!
+//! let error = file.socket(&ports[1..]).unwrap_err();
+//! assert_eq!((error.line, error.column), (6, 11));
+//! # Ok::<(), ruim_text::Located>(())
+//! ```
+
+mod data;
+mod draft;
+mod file;
+mod kind;
+mod port;
+mod socket;
+mod sources;
+pub mod verilog;
+mod wiring;
+
+pub use data::DataFiles;
+pub use draft::Draft;
+pub use file::DesignFile;
+pub use kind::Kind;
+pub use port::{Direction, Port};
+pub use socket::{OWN_PREFIX, Socket};
+pub use sources::{Inputs, read_file_list};
