@@ -133,6 +133,13 @@ impl Rig {
         if self.listening {
             self.observe(outputs);
         }
+        if let (
+            Inputs { psel: true, penable: false, pwrite: true, paddr, pwdata, .. },
+            Some(uart),
+        ) = (self.inputs, &mut self.uart)
+        {
+            uart.write_begins(paddr, pwdata, self.cycle + 1);
+        }
         if self.inputs.psel
             && let Some(access) = self.processor.bus_clocked(&mut self.inputs, &outputs)?
         {

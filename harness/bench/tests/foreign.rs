@@ -317,3 +317,17 @@ fn the_built_in_command_vectors_raise_no_false_alarm() {
     assert!(passes(Edition::Rev0, &["files", "chv", "cave", "otasp"]) > 60);
     assert!(passes(Edition::Uicc, &["uicc"]) > 20);
 }
+
+#[test]
+fn a_read_past_the_end_may_tell_what_is_left() {
+    // EF_ICCID has ten bytes.
+    let read = |status| format!("A0A4000002 2FE2\nA0B0000805 <- {status}");
+    for (status, verdict) in [
+        ("6700", Status::Pass),
+        ("6702", Status::Pass),
+        ("6701", Status::Fail),
+        ("6703", Status::Fail),
+    ] {
+        ends(verdict, Edition::Omh, &read(status));
+    }
+}

@@ -48,7 +48,7 @@ fn notes(file: &DesignFile, socket: &Socket) -> Vec<String> {
             "The UART was not held to the built-in one's timing (`exact_timing`): a late character or NULL byte counted only if it broke a rule of the wire.",
         ),
         Kind::Cave => Some(
-            "The CAVE core was not held to the built-in one's latency (`exact_timing`): the cycle of each round was not checked.",
+            "The CAVE core was not held to the built-in one's latency (`exact_timing`): the cycle of each round was not checked, only that runs with fixed latency take equally long.",
         ),
     };
     let open = socket

@@ -26,6 +26,10 @@ pub struct CaveBoard {
     /// The cycle of the latest zeroisation. A round that ended just before it is seen just after.
     zeroised: Option<u64>,
     exact_timing: bool,
+    /// If the run has fixed latency, the cycle of its start and whether it has eight rounds.
+    fixed_run: Option<(u64, bool)>,
+    /// The clocks that the first such run of four rounds took, and of eight.
+    fixed_clocks: [Option<u64>; 2],
     pub runs: u64,
     /// For the low and the high search, how often each number of probes was needed. Index 0 counts give-ups.
     pub searches: [[u64; MAX_PROBES as usize + 1]; 2],
@@ -50,6 +54,8 @@ impl CaveBoard {
             diverged: false,
             zeroised: None,
             exact_timing,
+            fixed_run: None,
+            fixed_clocks: [None; 2],
             runs: 0,
             searches,
         }
@@ -100,6 +106,7 @@ impl CaveBoard {
 
     fn start(&mut self, control: u32, mut cycle: u64) {
         let rounds = if control & ROUNDS8 != 0 { Rounds::Eight } else { Rounds::Four };
+        self.fixed_run = (control & FIXED_LATENCY != 0).then_some((cycle, rounds == Rounds::Eight));
         let trace = ruim_cave::trace(cave::state(self.words), rounds);
         for (round, number) in trace.iter().zip((0..trace.len()).rev()) {
             cycle += clocks(round, control & FIXED_LATENCY != 0);
@@ -162,5 +169,18 @@ impl CaveBoard {
                 )
             });
         }
+        if !self.exact_timing && self.owed.is_empty() {
+            self.check_latency_is_fixed(cycle, tally);
+        }
+    }
+
+    /// A user's core may take as long as it likes, but in fixed-latency mode always equally long.
+    fn check_latency_is_fixed(&mut self, end: u64, tally: &mut Tally) {
+        let Some((start, eight)) = self.fixed_run else { return };
+        let clocks = end.saturating_sub(start);
+        let first = *self.fixed_clocks[usize::from(eight)].get_or_insert(clocks);
+        tally.compare(clocks == first, Check::CaveLatency, end, || {
+            format!("a run with fixed latency took {clocks} clocks, and an earlier one {first}")
+        });
     }
 }

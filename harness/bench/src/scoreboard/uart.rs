@@ -14,6 +14,9 @@ use std::ops::Range;
 /// A repetition starts no sooner than 2 etu after the test at 11 (ISO/IEC 7816-3 7.3).
 const REPEAT_ETUS: u64 = 13;
 
+/// The clocks that a user's UART may take from deciding on a character to its start edge.
+const PIPELINE_CLOCKS: u64 = 16;
+
 /// The latest start edge on the line, from which the UART times its next character.
 #[derive(Clone, Copy)]
 struct StartEdge {
@@ -36,9 +39,8 @@ pub struct UartBoard {
     control: u32,
     guard: u32,
     null_period: u32,
-    /// The cycle of the latest write to UART_NULL and the period before it, which a character that
-    /// starts in that very clock still has.
-    former_null_period: (u64, u32),
+    /// Around a write to UART_NULL, the other period that a character may have, and until when.
+    other_null_period: (u64, u32),
     /// The UART cannot start a character before the latest register write or low level.
     unhindered_from: u64,
     /// What reads of UART_DATA must give.
@@ -47,6 +49,8 @@ pub struct UartBoard {
     outbound: VecDeque<(u8, u64)>,
     /// The byte that is on the line, or that was refused and must come again.
     sending: Option<u8>,
+    /// The cycle of that byte's write, if it came so late that a NULL byte may have gone first.
+    overtaken: Option<u64>,
     /// Bad or refused copies of one character so far.
     repeats: u32,
     latest: Option<StartEdge>,
@@ -56,6 +60,15 @@ pub struct UartBoard {
 impl UartBoard {
     pub fn new(exact_timing: bool) -> Self {
         Self { exact_timing, ..Self::default() }
+    }
+
+    /// Takes a write whose access phase is `cycle`. It may act in any wait state that follows.
+    pub fn write_begins(&mut self, address: u8, value: u32, cycle: u64) {
+        match address {
+            UART_DATA => self.outbound.push_back((value as u8, cycle)),
+            UART_NULL if !self.exact_timing => self.other_null_period = (u64::MAX, value),
+            _ => {}
+        }
     }
 
     /// Takes an access that was not refused, and ended at `cycle`. The card last pulled the line
@@ -68,7 +81,6 @@ impl UartBoard {
         tally: &mut Tally,
     ) {
         match (address, write) {
-            (UART_DATA, true) => self.outbound.push_back((value as u8, cycle)),
             (UART_DATA, false) if value & DATA_VALID != 0 => {
                 let sent = self.inbound.pop_front();
                 tally.compare(sent == Some(value), Check::UartRx, cycle, || {
@@ -95,7 +107,7 @@ impl UartBoard {
             (UART_GUARD, true) => (self.guard, self.unhindered_from) = (value, cycle),
             (UART_NULL, true) => {
                 self.check_no_null_is_overdue(cycle, latest_fall, tally);
-                self.former_null_period = (cycle, self.null_period);
+                self.other_null_period = (cycle + self.pipeline(), self.null_period);
                 (self.null_period, self.unhindered_from) = (value, cycle);
             }
             _ => {}
@@ -128,6 +140,9 @@ impl UartBoard {
         let repeated = self.sending.is_some();
         let written =
             self.outbound.front().copied().filter(|&(_, written)| !repeated && written < cycle);
+        let period = self.null_period_at(cycle);
+        let is_late = |written: &u64| period != 0 && cycle <= written + self.pipeline();
+        self.overtaken = written.map(|(_, written)| written).filter(is_late);
         let (least_etus, ready) = match written {
             Some((byte, written)) => {
                 self.outbound.pop_front();
@@ -136,8 +151,6 @@ impl UartBoard {
             }
             None if repeated => (REPEAT_ETUS, 0),
             None => {
-                let (changed, former) = self.former_null_period;
-                let period = if cycle <= changed { former } else { self.null_period };
                 (self.sending, self.repeats) = ((period != 0).then_some(NULL), 0);
                 (period.into(), 0)
             }
@@ -155,9 +168,16 @@ impl UartBoard {
     }
 
     /// The levels that the card drove for the character that it started last.
-    pub fn card_sent(&self, levels: u16, tally: &mut Tally) {
+    pub fn card_sent(&mut self, levels: u16, tally: &mut Tally) {
         let convention =
             if self.control & INVERSE != 0 { Convention::Inverse } else { Convention::Direct };
+        if let (Some(written), Some(byte)) = (self.overtaken.take(), self.sending)
+            && byte != NULL
+            && levels == convention.levels(NULL)
+        {
+            self.outbound.push_front((byte, written));
+            self.sending = Some(NULL);
+        }
         let (written, cycle) = (self.sending, self.latest.map_or(0, |start| start.cycle));
         tally.compare(
             written.map(|byte| convention.levels(byte)) == Some(levels),
@@ -202,6 +222,21 @@ impl UartBoard {
         });
         self.inbound.clear();
         self.outbound.clear();
+    }
+
+    fn pipeline(&self) -> u64 {
+        if self.exact_timing { 0 } else { PIPELINE_CLOCKS }
+    }
+
+    /// The least silence before a NULL byte that starts at `cycle`; 0 if there may be none.
+    fn null_period_at(&self, cycle: u64) -> u32 {
+        let (until, other) = self.other_null_period;
+        match (self.null_period, other) {
+            (period, _) if cycle > until => period,
+            _ if self.exact_timing => other,
+            (0, period) | (period, 0) => period,
+            (period, _) => period.min(other),
+        }
     }
 
     fn gap(&self, after: StartEdge) -> u64 {

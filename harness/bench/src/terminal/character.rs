@@ -255,7 +255,7 @@ impl Terminal {
             }
             driven |= u16::from(!low) << bit;
         }
-        if let Some(uart) = &self.rig.uart {
+        if let Some(uart) = &mut self.rig.uart {
             uart.card_sent(driven, &mut self.rig.tally);
         }
         Ok(collision.map_or(driven, |bit| driven & !(1 << bit)))

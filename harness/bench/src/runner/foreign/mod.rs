@@ -12,6 +12,7 @@ use drawn::{Draw, Unknown};
 use ruim_card::{Card, Profile};
 
 const SELECT: u8 = 0xA4;
+const READ_BINARY: u8 = 0xB0;
 const STATUS: u8 = 0xF2;
 const GET_RESPONSE: u8 = 0xC0;
 const CLASS_GSM: u8 = 0xA0;
@@ -61,6 +62,21 @@ impl Seen<'_> {
         self.response == reference || matches!((self.response, reference), ([0x67, 0], [0x67, _]))
     }
 
+    /// Whether it refuses to read past the end of a file with the number of bytes up to there,
+    /// which the reference leaves out.
+    fn tells_what_is_left(&self, card: &Card) -> bool {
+        let (header @ [CLASS_GSM, READ_BINARY, p1, p2, _], &[0x67, left @ 1..=0xFF]) =
+            (self.header(), self.response)
+        else {
+            return false;
+        };
+        let refuses = |length| {
+            let read = [CLASS_GSM, READ_BINARY, p1, p2, length];
+            apdu::answer(&mut card.clone(), &read, 0) == [0x67, 0x00]
+        };
+        refuses(header[4]) && !refuses(left) && refuses(left.wrapping_add(1))
+    }
+
     fn compare(&self, reference: Vec<u8>) -> Result<(), Mismatch> {
         if self.agrees_with(&reference) { Ok(()) } else { Err(Mismatch { reference }) }
     }
@@ -101,7 +117,10 @@ impl Foreign {
         protocol: u8,
         response: &[u8],
     ) -> Result<(), Mismatch> {
-        let seen = Seen { command, protocol, response };
+        let mut seen = Seen { command, protocol, response };
+        if seen.tells_what_is_left(card) {
+            seen.response = &[0x67, 0x00];
+        }
         self.intended_response = seen.answer(&mut self.intended);
         self.unknown.sent(command);
         let [_, ins, p1, p2, _] = seen.header();
