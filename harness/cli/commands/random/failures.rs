@@ -80,6 +80,7 @@ impl<'a> Failures<'a> {
             let result = bench.run_recording(&test, None)?.result;
             let alike = first_error(&result).filter(|(its_cause, _)| *its_cause == cause);
             let is_unsound = match (&control, alike) {
+                _ if is_miswritten(&result) && !is_miswritten(failure) => true,
                 (Some(control), Some(_)) => fails(control, &test)?,
                 _ => false,
             };
@@ -104,6 +105,11 @@ impl<'a> Failures<'a> {
 
 fn fails(bench: &Bench, test: &Test) -> anyhow::Result<bool> {
     Ok(bench.run_recording(test, None)?.result.status == Status::Fail)
+}
+
+/// Whether a line could not be carried out, or its fault found nothing to strike.
+fn is_miswritten(result: &TestResult) -> bool {
+    result.findings.iter().any(|finding| finding.rule == "vector")
 }
 
 /// The rule and culprit of a test's first error, and its line.

@@ -89,6 +89,15 @@ impl Frame {
     }
 }
 
+/// A side that began to send over the other's character. Its own is ignored.
+#[derive(Clone, Copy)]
+struct Intruder {
+    side: Option<Side>,
+    from: f64,
+    /// Whether it has pulled I/O low just once, which may be noise and no character.
+    is_lone_pulse: bool,
+}
+
 pub struct Receiver {
     /// Who pulls the line low: the card, the terminal, or someone unknown.
     pulls: [bool; 3],
@@ -96,8 +105,7 @@ pub struct Receiver {
     open: Option<Frame>,
     /// The error signal now on the line.
     signal: Option<Interval>,
-    /// A side that began to send over the other's character, and when. Its own is ignored.
-    intruder: Option<(Option<Side>, f64)>,
+    intruder: Option<Intruder>,
     sees_reset: bool,
 }
 
@@ -216,10 +224,12 @@ impl Receiver {
                 if now >= frame.at(PARITY_SAMPLE - 0.5) && !frame.contested {
                     self.start_signal(&mut frame, now, side, session, log);
                 } else if !std::mem::replace(&mut frame.contested, true) {
-                    self.intruder = Some((side, now));
+                    self.intruder = Some(Intruder { side, from: now, is_lone_pulse: true });
                     log.fail((Rule::IoContention, side, now), || {
                         "I/O is pulled low in the middle of the other side's character".into()
                     });
+                } else {
+                    self.intrudes_again(now, side, frame.etu);
                 }
                 self.sampling = Some(frame);
                 return;
@@ -236,15 +246,19 @@ impl Receiver {
                 self.start_signal(&mut frame, now, side, session, log);
                 self.open = Some(frame);
                 return;
-            } else if self.is_intruding(now, side, frame.etu) {
+            } else if self.intrudes_again(now, side, frame.etu) {
                 return;
             } else if !by_sender && is_first && side.is_some() {
                 // An early reply or a late error signal: what follows will tell.
                 self.sampling = Some(Frame::new(now, frame.etu, side));
                 return;
             }
-        } else if self.is_intruding(now, side, session.etu()) {
-            return;
+        } else {
+            // The guard time is over, so after a lone pulse this is the start of a character.
+            self.intruder.take_if(|intruder| intruder.is_lone_pulse);
+            if self.intrudes_again(now, side, session.etu()) {
+                return;
+            }
         }
         self.close(session, log);
         if session.is_listening() {
@@ -278,12 +292,15 @@ impl Receiver {
         } else {
             // A mere glitch has no further edges to ignore.
             let etu = session.etu();
-            self.intruder.take_if(|&mut (by, from)| by == side && now - from < 0.5 * etu);
+            self.intruder.take_if(|by| by.side == side && now - by.from < 0.5 * etu);
         }
     }
 
-    fn is_intruding(&self, now: f64, side: Option<Side>, etu: f64) -> bool {
-        self.intruder.is_some_and(|(by, from)| by == side && now < from + 10.0 * etu)
+    /// Takes a fall as part of the intruder's character, if it can be.
+    fn intrudes_again(&mut self, now: f64, side: Option<Side>, etu: f64) -> bool {
+        let intruder = self.intruder.as_mut();
+        let intruder = intruder.filter(|by| by.side == side && now < by.from + 10.0 * etu);
+        intruder.map(|by| by.is_lone_pulse = false).is_some()
     }
 
     fn start_signal(

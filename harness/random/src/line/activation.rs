@@ -11,7 +11,6 @@ impl Line<'_> {
     /// Resets the card, and takes a protocol and a rate into use.
     pub fn restart(&mut self) {
         while !self.try_restart() {}
-        self.has_exchanged = false;
         (self.ifsc, self.ifsd) = (self.atr.ifsc().clamp(1, 254), DEFAULT_IFS);
     }
 

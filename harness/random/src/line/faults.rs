@@ -21,7 +21,8 @@ impl Line<'_> {
         let is_wide = u32::from(self.rate.clocks(1) >= 16);
         let (t0, t1) = (u32::from(self.protocol == 0), u32::from(self.protocol == 1));
         let repeats = t0 * u32::from(self.firmware.retries > 0);
-        if t0 * ours == 1 && self.atr.work_wait() <= LONGEST_SILENCE && self.dice.chance(1) {
+        let can_go_mute = t0 == 1 && self.firmware.sets_retries;
+        if can_go_mute && self.atr.work_wait() <= LONGEST_SILENCE && self.dice.chance(2) {
             return self.exhaust_retries(extent);
         }
         let faults: [(u32, Inject); 16] = [

@@ -20,6 +20,8 @@ enum Acknowledge {
 pub struct Firmware {
     /// How many refusals of one character the card puts up with.
     pub retries: u32,
+    /// Whether it surely puts up with no more.
+    pub sets_retries: bool,
     acknowledge: Acknowledge,
     /// Once the guard times have been set, each protocol needs its own.
     sets_guards: bool,
@@ -28,7 +30,7 @@ pub struct Firmware {
 impl Default for Firmware {
     /// Any card repeats a character three times (GSM 11.11 5.10).
     fn default() -> Self {
-        Self { retries: 3, acknowledge: Acknowledge::All, sets_guards: false }
+        Self { retries: 3, sets_retries: false, acknowledge: Acknowledge::All, sets_guards: false }
     }
 }
 
@@ -74,7 +76,7 @@ impl Line<'_> {
             say!(self, "firmware turnaround {}", self.dice.edgy(least..=turnaround));
         }
         if self.dice.chance(35) {
-            self.firmware.retries = self.dice.edgy(0..=7);
+            (self.firmware.retries, self.firmware.sets_retries) = (self.dice.edgy(0..=7), true);
             say!(self, "firmware retries {}", self.firmware.retries);
         }
         if self.dice.chance(20) {

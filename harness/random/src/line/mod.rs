@@ -55,8 +55,6 @@ pub struct Line<'a> {
     firmware: Firmware,
     /// Whether the latest line ended just 12 etu into a response's last character.
     follows_response: bool,
-    /// Whether a command has passed since the reset, so that the latest character had this rate.
-    has_exchanged: bool,
 }
 
 impl<'a> Line<'a> {
@@ -82,7 +80,6 @@ impl<'a> Line<'a> {
             ifsd: DEFAULT_IFS,
             firmware: Firmware::default(),
             follows_response: false,
-            has_exchanged: false,
         }
     }
 
@@ -100,7 +97,7 @@ impl<'a> Line<'a> {
         let is_cut = self.can_cut() && self.strikes(2);
         let follows_response = std::mem::take(&mut self.follows_response);
         let work = self.vary_firmware(is_cut);
-        let paused = self.pause(is_cut);
+        let paused = self.pause(is_cut, follows_response);
         let extent = Extent::of(self, traffic, work.is_plain());
         self.spend(extent.sent + extent.received + 2);
 
@@ -114,8 +111,7 @@ impl<'a> Line<'a> {
         let (header, data) = traffic.command.split_at(traffic.command.len().min(5));
         self.write(format!("{} {}", hex::spaced(header), hex::upper(data)).trim_end());
         self.end_work(work);
-        self.has_exchanged = fate == Fate::Answered;
-        self.follows_response = self.has_exchanged;
+        self.follows_response = fate == Fate::Answered;
         fate
     }
 

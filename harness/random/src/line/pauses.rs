@@ -28,12 +28,12 @@ impl Pause {
 }
 
 impl Line<'_> {
-    pub(super) fn pause(&mut self, is_cut: bool) -> Pause {
+    pub(super) fn pause(&mut self, is_cut: bool, follows_response: bool) -> Pause {
         if !self.subject.has_pins() || !self.dice.chance(7) {
             return Pause::None;
         }
         match (self.dice.range(0..=7), self.protocol) {
-            (0..=2, _) => return self.stop_clock(is_cut),
+            (0..=2, _) => return self.stop_clock(is_cut, follows_response && self.is_quick()),
             (3 | 4, 1) => {
                 self.ifsd = random_block_size(&mut self.dice);
                 say!(self, "ifsd {}", self.ifsd);
@@ -53,7 +53,7 @@ impl Line<'_> {
         Pause::Sound
     }
 
-    fn stop_clock(&mut self, is_cut: bool) -> Pause {
+    fn stop_clock(&mut self, is_cut: bool, can_hurry: bool) -> Pause {
         let ours = self.subject.has_firmware();
         // Our own card says in each directory's response that its clock may stop.
         let levels = self.atr.clock_stop().or(ours.then_some(ClockStop::Either));
@@ -65,10 +65,10 @@ impl Line<'_> {
             (true, false) => {}
             (false, false) => return Pause::None,
             (false, true) => self.write("expect clock-stop-level"),
-            (true, true) if self.dice.chance(50) && !is_cut && self.is_quick() => {
+            (true, true) if self.dice.chance(50) && !is_cut && can_hurry => {
                 (resume, pause) = (self.dice.edgy(1..=699), Pause::TooShort);
             }
-            (true, true) if self.is_quick() => {
+            (true, true) if can_hurry => {
                 after = self.dice.edgy(0..=BEFORE_STOP - 1);
                 self.write("expect clock-stop-early");
             }
@@ -84,6 +84,6 @@ impl Line<'_> {
 
     /// Whether a command could follow the latest one before the clock may stop.
     fn is_quick(&self) -> bool {
-        self.has_exchanged && self.guard_clocks().max(self.rate.clocks(22)) < BEFORE_STOP
+        self.guard_clocks().max(self.rate.clocks(22)) < BEFORE_STOP
     }
 }
