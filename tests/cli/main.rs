@@ -9,6 +9,7 @@ mod pcsc;
 mod plan;
 mod real_data;
 mod reference_card;
+mod register_map;
 mod reports;
 mod serve;
 mod shards;

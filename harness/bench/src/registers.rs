@@ -33,7 +33,7 @@ pub(crate) fn name(address: u8) -> String {
     named.map_or_else(|| format!("address {address:02X}"), |(name, _)| (*name).into())
 }
 
-pub(crate) mod uart {
+pub mod uart {
     pub const FIFO_DEPTH: usize = 8;
 
     // UART_CTRL
@@ -71,7 +71,7 @@ pub(crate) mod uart {
         RX_OVERFLOW | TX_OVERFLOW | PARITY_ERROR | RX_LIMIT | REFUSED | GAVE_UP;
 }
 
-pub(crate) mod cave {
+pub mod cave {
     use ruim_cave::State;
 
     // CAVE_CTRL
