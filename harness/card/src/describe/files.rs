@@ -124,6 +124,7 @@ fn search(first: u8, mode: u8, data: &[u8]) -> (Vec<Field>, Vec<Field>) {
 pub fn answer(apdu: &Apdu, subject: Option<&Subject>, data: &[u8]) -> Option<Vec<Field>> {
     Some(match apdu.ins {
         SELECT | STATUS if apdu.is_class_a0() => templates::header(data),
+        STATUS if apdu.is_uicc() && templates::is_cut_short(data) => raw("part", data),
         SELECT | STATUS if apdu.is_uicc() => templates::objects(data),
         GET_RESPONSE => return templates::recognise(data),
         READ_BINARY | READ_RECORD => content(apdu, subject, data),

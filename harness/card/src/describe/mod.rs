@@ -37,8 +37,17 @@ pub fn describe(command: &[u8], response: &[u8]) -> Field {
 #[derive(Clone)]
 pub struct Describer {
     selection: Selection,
-    /// The command whose answer GET RESPONSE would fetch.
-    waiting: Vec<u8>,
+    waiting: Waiting,
+}
+
+/// The answer that GET RESPONSE would fetch.
+#[derive(Clone, Default)]
+struct Waiting {
+    command: Vec<u8>,
+    /// The pieces fetched so far.
+    received: Vec<u8>,
+    /// The bytes announced and not yet fetched.
+    left: usize,
 }
 
 /// For a card of any edition after revision 0.
@@ -51,7 +60,7 @@ impl Default for Describer {
 impl Describer {
     /// The edition chooses between the layouts that revisions give a file.
     pub fn new(edition: Edition) -> Self {
-        Self { selection: Selection::new(Profile::built_in(edition)), waiting: Vec::new() }
+        Self { selection: Selection::new(Profile::built_in(edition)), waiting: Waiting::default() }
     }
 
     /// Forgets what a reset makes the card forget.
@@ -60,7 +69,8 @@ impl Describer {
     }
 
     /// The command by name with its parameters, then any `response`, then the `status`.
-    /// Bytes that break their format appear as `malformed`, with the place and the cause.
+    /// Bytes that break their format appear as `malformed`, with the place and the cause; the
+    /// start of an answer, where the terminal asked for no more, as `part`.
     pub fn next(&mut self, command: &[u8], response: &[u8]) -> Field {
         let (answer, status) = match response.split_last_chunk() {
             Some((answer, &status)) => (answer, Some(u16::from_be_bytes(status))),
@@ -71,47 +81,78 @@ impl Describer {
             return Field::group("incomplete command", parts);
         };
         let done = status.is_some_and(status::is_done);
-        let earlier = std::mem::take(&mut self.waiting);
-        let answered = Apdu::of(&earlier).filter(|_| apdu.ins == GET_RESPONSE);
-
         let subject = self.selection.follow(&apdu, done);
         let mut fields = apdu.channel_field();
-        fields.extend(self.parameters(&apdu, subject.as_ref()));
-        if !answer.is_empty() {
-            let parts = self.answer(answered.as_ref().unwrap_or(&apdu), subject.as_ref(), answer);
-            fields.push(Field::group("response", parts));
-        }
+        fields.extend(parameters(&apdu, subject.as_ref(), done));
+
+        let announced = status.and_then(status::bytes_waiting);
+        let (summary, parts) = if apdu.ins == GET_RESPONSE {
+            let summary = Apdu::of(&self.waiting.command).map(|apdu| format!("of {}", apdu.name()));
+            (summary, self.waiting.fetch(&apdu, answer, announced))
+        } else {
+            let left = announced.unwrap_or(0);
+            self.waiting = Waiting { command: command.into(), received: Vec::new(), left };
+            let parts = answer_fields(&apdu, subject.as_ref(), answer);
+            (subject.map(|subject| subject.name), parts)
+        };
+        fields.extend((!answer.is_empty()).then(|| Field::group("response", parts)));
         fields.extend(status.map(|status| Field::new("status", status::explain(status, &apdu))));
-
-        let summary = answered.map(|apdu| format!("of {}", apdu.name()));
-        let summary = summary.or(subject.map(|subject| subject.name)).unwrap_or_default();
-        // After a part of an answer, the rest is bytes with no beginning.
-        match apdu.ins {
-            GET_RESPONSE if !answer.is_empty() => {}
-            GET_RESPONSE => self.waiting = earlier,
-            _ => self.waiting = command.to_vec(),
-        }
-        Field { name: apdu.name().into(), value: summary, fields }
-    }
-
-    fn parameters(&self, apdu: &Apdu, subject: Option<&selection::Subject>) -> Vec<Field> {
-        let known = files::parameters(apdu, subject);
-        let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.parameters)(apdu)));
-        known.unwrap_or_else(|| {
-            let header = [apdu.cla, apdu.ins, apdu.p1, apdu.p2, apdu.p3];
-            let names = ["cla", "ins", "p1", "p2", "p3"];
-            let header = names.into_iter().zip(header).flat_map(|(name, byte)| raw(name, &[byte]));
-            header.chain(raw("data", apdu.data)).collect()
-        })
-    }
-
-    fn answer(&self, apdu: &Apdu, subject: Option<&selection::Subject>, data: &[u8]) -> Vec<Field> {
-        let known = files::answer(apdu, subject, data);
-        let known =
-            known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
-        known.unwrap_or_else(|| raw("data", data))
+        Field { name: apdu.name().into(), value: summary.unwrap_or_default(), fields }
     }
 }
+
+impl Waiting {
+    /// The fields of what a GET RESPONSE brought. A UICC `announces` what is still to come.
+    fn fetch(&mut self, fetch: &Apdu, piece: &[u8], announces: Option<usize>) -> Vec<Field> {
+        if piece.is_empty() {
+            return Vec::new();
+        }
+        let Self { command, mut received, left } = std::mem::take(self);
+        received.extend_from_slice(piece);
+        let missing = announces.unwrap_or(left.saturating_sub(piece.len()));
+        let answered = Apdu::of(&command);
+        let answered = answered.as_ref().unwrap_or(fetch);
+        // Only a SIM's description of a file means something in part.
+        let fields = if missing == 0 || answered.is_class_a0() && answered.ins == files::SELECT {
+            answer_fields(answered, None, &received)
+        } else {
+            raw("part", piece)
+        };
+        if announces.is_some() {
+            *self = Self { command, received, left: missing };
+        }
+        fields
+    }
+}
+
+fn parameters(apdu: &Apdu, subject: Option<&selection::Subject>, done: bool) -> Vec<Field> {
+    let known = files::parameters(apdu, subject);
+    let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.parameters)(apdu)));
+    let mut fields = known.unwrap_or_else(|| {
+        let header = [apdu.cla, apdu.ins, apdu.p1, apdu.p2, apdu.p3];
+        let names = ["cla", "ins", "p1", "p2", "p3"];
+        let header = names.into_iter().zip(header).flat_map(|(name, byte)| raw(name, &[byte]));
+        header.chain(raw("data", apdu.data)).collect()
+    });
+    // Under T=0 a card may refuse a header before the data are sent.
+    if !done && apdu.p3 != 0 && apdu.data.is_empty() {
+        for field in fields.iter_mut().filter(|field| field.name == MALFORMED) {
+            *field = Field::new("data", "not sent");
+        }
+    }
+    fields
+}
+
+fn answer_fields(apdu: &Apdu, subject: Option<&selection::Subject>, data: &[u8]) -> Vec<Field> {
+    if data.is_empty() {
+        return Vec::new();
+    }
+    let known = files::answer(apdu, subject, data);
+    let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
+    known.unwrap_or_else(|| raw("data", data))
+}
+
+const MALFORMED: &str = "malformed";
 
 /// The decoders of related commands. Each gives `None` for a command that is not its own.
 struct Family {
@@ -171,7 +212,6 @@ impl<'a> Apdu<'a> {
         match (self.ins, command_info(self.cla, self.ins)) {
             _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
             (_, Some(info)) => info.name,
-            (0x84, _) if self.is_uicc() => "GET CHALLENGE",
 
             (0xCB, _) if self.is_uicc() => "RETRIEVE DATA",
             (0xDB, _) if self.is_uicc() => "SET DATA",
@@ -195,7 +235,7 @@ fn coded(name: &str, code: u8, meanings: &[(u64, &str)]) -> Field {
 
 fn or_malformed(decoded: Result<Vec<Field>, DecodeError>, bytes: &[u8]) -> Vec<Field> {
     decoded
-        .unwrap_or_else(|error| [vec![Field::new("malformed", error)], raw("data", bytes)].concat())
+        .unwrap_or_else(|error| [vec![Field::new(MALFORMED, error)], raw("data", bytes)].concat())
 }
 
 fn decode(layout: &'static Layout, bytes: &[u8]) -> Vec<Field> {

@@ -7,6 +7,15 @@ pub fn is_done(status: u16) -> bool {
     matches!(status >> 8, 0x90 | 0x91 | 0x9F | 0x61 | 0x62)
 }
 
+/// The bytes that a status announces for GET RESPONSE.
+pub fn bytes_waiting(status: u16) -> Option<usize> {
+    match status.to_be_bytes() {
+        [0x9F | 0x9E | 0x61, 0] => Some(256),
+        [0x9F | 0x9E | 0x61, count] => Some(count.into()),
+        _ => None,
+    }
+}
+
 pub fn explain(status: u16, apdu: &Apdu) -> String {
     let [sw1, sw2] = status.to_be_bytes();
     let count = if sw2 == 0 { 256 } else { u16::from(sw2) };

@@ -1,6 +1,6 @@
 //! What a file and a terminal tell of themselves: GSM 11.11 9.2.1, TS 102 221 11.1.1.3 and 11.1.19.
 
-use super::decode;
+use super::{decode, raw};
 use ruim_codec::Layout;
 use ruim_codec::declare::{self, *};
 use ruim_codec::files::{ACCESS_RULES, KEY_REFERENCES};
@@ -154,9 +154,12 @@ pub fn capability(data: &[u8]) -> Vec<Field> {
     decode(&CAPABILITY, data)
 }
 
-/// The answer in class A0.
+/// The answer in class A0, which the terminal may cut short in the middle of a field.
 pub fn header(data: &[u8]) -> Vec<Field> {
-    decode(&HEADER, data)
+    let whole_fields = (0..=data.len()).rev().find_map(|length| {
+        Some([HEADER.decode(&data[..length]).ok()?.fields(), raw("part", &data[length..])].concat())
+    });
+    whole_fields.unwrap_or_else(|| raw("part", data))
 }
 
 /// The answer of a UICC.
@@ -164,17 +167,27 @@ pub fn objects(data: &[u8]) -> Vec<Field> {
     decode(&OBJECTS, data)
 }
 
+/// Whether this is less than the object that it starts.
+pub fn is_cut_short(data: &[u8]) -> bool {
+    match *data {
+        [] | [_] | [_, 0x81] => true,
+        [_, 0x81, length, ref value @ ..] | [_, length @ ..=0x7F, ref value @ ..] => {
+            value.len() < length.into()
+        }
+        _ => false,
+    }
+}
+
 /// Either answer, known by its shape where the command is not.
 pub fn recognise(data: &[u8]) -> Option<Vec<Field>> {
     const FIXED_PART: usize = 13;
-    let layout = match *data {
-        [0x62, ..] => &OBJECTS,
+    match *data {
+        [0x62, ..] => Some(OBJECTS.decode(data).ok()?.fields()),
         [0, 0, _, _, _, _, 1 | 2 | 4, _, _, _, _, _, length, ..]
             if data.len() <= FIXED_PART + usize::from(length) =>
         {
-            &HEADER
+            Some(header(data))
         }
-        _ => return None,
-    };
-    Some(layout.decode(data).ok()?.fields())
+        _ => None,
+    }
 }

@@ -7,18 +7,23 @@ mod provisioning;
 pub(crate) use layouts::layout_of;
 
 use crate::{File, FilePath, Profile, ProfileError};
+use ruim_codec::identity::Imsi;
 use ruim_codec::{Content, DecodeError, EditError, Layout, files};
 use ruim_results::Field;
 use ruim_toolkit::sms::Tpdu;
 use std::collections::HashMap;
 
-/// The fields of a file or record; none if it is unused.
+/// The fields of a file or record; none if it is unused. Last comes what they mean together.
 pub(crate) fn fields(layout: &'static Layout, bytes: &[u8]) -> Result<Vec<Field>, DecodeError> {
     let content = layout.decode(bytes)?;
     let mut fields = content.fields();
     if std::ptr::eq(layout, &files::SMS) {
         let message = content.units("message").and_then(|message| Tpdu::decode(message).ok());
         fields.extend(message.map(|message| message.describe()));
+    }
+    if std::ptr::eq(layout, &files::IMSI) {
+        let imsi = Imsi::from_file(bytes).ok().filter(|imsi| imsi.programmed);
+        fields.extend(imsi.and_then(Imsi::digits).map(|digits| Field::new("IMSI", digits)));
     }
     Ok(fields)
 }

@@ -104,6 +104,16 @@ fn a_uicc_by_path_name_and_short_identifier() {
 }
 
 #[test]
+fn an_imsi_is_shown_whole_once_it_is_programmed() {
+    let read = |id| {
+        let select = format!("A0A4000002 {id}");
+        transcript(Edition::Omh, &["A0A4000002 7F25", VERIFY_CHV1, &select, "A0B000000A"])
+    };
+    has_in_order(&read("6F22"), "mcc: 001; IMSI: 001017645950470");
+    assert!(!read("6F23").contains("IMSI: "));
+}
+
+#[test]
 fn the_edition_chooses_a_files_layout() {
     let commands = ["A0A4000002 7F25", VERIFY_CHV1, "A0A4000002 6F35", "A0B0000001"];
     has_in_order(&transcript(Edition::Rev0, &commands), "nam_lock: 1 (unlocked)");
@@ -117,6 +127,38 @@ fn broken_data_is_named_and_kept() {
         "CONFIRM SSD\n  malformed: at offset 0: authbs: needs 3 bytes, with 2 left\n  data: ABCD\n  \
          status: 6703 (wrong length; it should be 3)\n"
     );
+}
+
+/// Exchanges as `command => response`, set apart by semicolons.
+fn described(exchanges: &str) -> String {
+    let mut describer = Describer::default();
+    let describe = |exchange: &str| {
+        let (command, response) = exchange.split_once("=>").unwrap();
+        describer.next(&hex::parse(command).unwrap(), &hex::parse(response).unwrap()).to_string()
+    };
+    exchanges.split(';').map(describe).collect()
+}
+
+#[test]
+fn the_start_of_an_answer_is_not_malformed() {
+    for length in 1..=23 {
+        has_in_order(&transcript(Edition::Omh, &[&format!("A0F20000{length:02X}")]), "response");
+    }
+    for (exchanges, expected) in [
+        ("A0F2000005 => 0000 0102 3F 9000", "size: 258; part: 3F"),
+        ("A0A4000002 6F22 => 9F0F; A0C0000005 => 0000 000A 6F 9000", "size: 10; part: 6F"),
+        ("A08A000004 01020304 => 9F04; A0C0000002 => 0102 9000", "part: 0102"),
+        ("80F2000003 => 622582 9000", "part: 622582"),
+        ("A088000011 => 9804", "data: not sent"),
+        (
+            "00A4000402 2FE2 => 6106; 00C0000004 => 62048302 6102; 00C0000002 => 2FE2 9000",
+            "part: 62048302; GET RESPONSE: of SELECT; fcp; file: 2FE2",
+        ),
+    ] {
+        has_in_order(&described(exchanges), expected);
+    }
+    let all_that_waited = described("A08A000004 01020304 => 9F02; A0C0000002 => 0102 9000");
+    assert!(all_that_waited.contains("malformed"), "{all_that_waited}");
 }
 
 #[test]
