@@ -171,6 +171,7 @@ impl Card {
         let terminals = mem::replace(&mut self.session, session);
         let result = script(self);
         self.session = terminals;
+        self.session.rights.withdraw_blocked(&self.memory.codes);
         result
     }
 }

@@ -76,6 +76,13 @@ impl Rights {
     pub fn has(self, key: Key) -> bool {
         self.0[key as usize]
     }
+
+    /// A code that blocks takes its level with it, whoever spent the last try.
+    pub fn withdraw_blocked(&mut self, codes: &Codes) {
+        for (granted, key) in self.0.iter_mut().zip(Key::ALL) {
+            *granted &= codes.get(key).is_some_and(|code| code.tries > 0);
+        }
+    }
 }
 
 /// Why a code was refused. Each class has its own status words for these.

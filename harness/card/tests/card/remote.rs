@@ -1,6 +1,6 @@
 //! Remote file management against altered packets, and the profile's `[toolkit]` table.
 
-use crate::{changed, send};
+use crate::{VERIFY_CHV1, changed, send};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -21,13 +21,33 @@ fn sealed(profile: &Profile, spi: u8, key: u8, data: Vec<u8>) -> Vec<u8> {
 /// What the card stores after it has been sent the packet.
 fn after(profile: &Profile, packet: &[u8]) -> Profile {
     let mut card = Card::new(profile);
+    deliver(&mut card, packet);
+    card.profile().clone()
+}
+
+fn deliver(card: &mut Card, packet: &[u8]) {
     for part in Part::split(packet, 1).unwrap() {
         let data = UserData::octets(&part.encode());
         let message = Tpdu::deliver(Teleservice::TOOLKIT, Address::new("1").unwrap(), 1, data);
         let envelope = Envelope::download(message.with_header()).encode().unwrap();
-        send(&mut card, &format!("A0C20000{:02X}{}", envelope.len(), hex::upper(&envelope)));
+        send(card, &format!("A0C20000{:02X}{}", envelope.len(), hex::upper(&envelope)));
     }
-    card.profile().clone()
+}
+
+#[test]
+fn a_code_that_a_script_blocks_is_withdrawn_from_the_terminal() {
+    let mut card = Card::new(&Profile::built_in(Edition::Omh));
+    for command in [VERIFY_CHV1, "A0A4000002 7F25", "A0A4000002 6F2D"] {
+        send(&mut card, command);
+    }
+    for (counter, expected) in [(1, "079000"), (2, "079000"), (3, "9804")] {
+        let (spi, key) = (Spi([0x12, 0x00]), KeyId(0x12));
+        let header = Header { spi, kic: key, kid: key, tar: FILE_MANAGEMENT_TAR };
+        let data = hex::parse("A020000108 0000000000000000").unwrap();
+        let packet = CommandPacket { header, counter, data }.seal(card.profile().packet_keys(1, 1));
+        deliver(&mut card, &packet.unwrap());
+        assert_eq!(send(&mut card, "A0B0000001"), expected);
+    }
 }
 
 fn prl_script() -> Vec<u8> {
