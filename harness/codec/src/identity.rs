@@ -143,13 +143,6 @@ pub fn pseudo_id(identity: &[u8]) -> u32 {
     u32::from_be_bytes([0x80, hash[17], hash[18], hash[19]])
 }
 
-/// A record of EF_MDN for a number of up to 15 digits.
-pub fn mdn_record(digits: &str) -> Result<Vec<u8>, EditError> {
-    let mut content = files::MDN.blank(0);
-    content.set("digits", digits)?;
-    Ok(content.bytes().to_vec())
-}
-
 fn typed_digits(text: &str) -> Option<String> {
     let typed = text.chars().filter(|&c| !c.is_whitespace() && c != '-');
     typed.map(|c| c.is_ascii_digit().then_some(c)).collect()

@@ -35,16 +35,8 @@ pub enum Need {
     Optional,
     /// When all the services of any one group are allocated in the CDMA service table.
     Services(&'static [&'static [u8]]),
-}
-
-impl Need {
-    pub fn holds(self, allocated: impl Fn(u8) -> bool) -> bool {
-        match self {
-            Self::Always => true,
-            Self::Optional => false,
-            Self::Services(groups) => groups.iter().any(|all| all.iter().all(|&n| allocated(n))),
-        }
-    }
+    /// When all these services are available in the USIM's service table.
+    UsimServices(&'static [u8]),
 }
 
 impl fmt::Display for Need {
@@ -54,6 +46,7 @@ impl fmt::Display for Need {
             Self::Always => f.pad("always"),
             Self::Optional => f.pad("optional"),
             Self::Services(any) => f.pad(&any.iter().map(group).collect::<Vec<_>>().join(" or ")),
+            Self::UsimServices(all) => f.pad(&format!("USIM {}", group(all))),
         }
     }
 }
@@ -157,6 +150,10 @@ impl FileSpec {
 
     pub(crate) const fn services(self, groups: &'static [&'static [u8]]) -> Self {
         Self { need: Need::Services(groups), ..self }
+    }
+
+    pub(crate) const fn usim_services(self, all: &'static [u8]) -> Self {
+        Self { need: Need::UsimServices(all), ..self }
     }
 
     pub(crate) const fn short_id(self, sfi: u8) -> Self {

@@ -22,7 +22,10 @@ pub const FILES: &[FileSpec] = &[
 
     df(DF_TELECOM, "DF_TELECOM", "Telecom services"),
     ef(at(0x6F3A), "ADN", "Abbreviated dialling numbers", linear(28, 50), Access::USER.invalidation(Chv2, Chv2))
-        .at_least(14).services(&[&[2]]),
+        .rev0_only().at_least(14).services(&[&[2]]),
+    // CDG 166 3 wants it of every card.
+    ef(at(0x6F3A), "ADN", "Abbreviated dialling numbers", linear(28, 50), Access::USER.invalidation(Chv2, Chv2))
+        .later_only().at_least(14),
     ef(at(0x6F3B), "FDN", "Fixed dialling numbers", linear(28, 10), SECOND_CODE).at_least(14).services(&[&[3]]),
     ef(MSISDN, "MSISDN", "Own numbers; the MDN in revision 0", linear(28, 2), Access::USER).at_least(14).optional(),
     ef(at(0x6F44), "LND", "Last numbers dialled", cyclic(28, 5), Access::USER).at_least(14).services(&[&[13]]),

@@ -1,7 +1,7 @@
 //! Checks a card against CDG 166: its services, its files and its identity.
 
 use super::{numbered, provisioning};
-use crate::{Edition, File, FilePath, FileSpec, Profile, catalogue, paths};
+use crate::{Edition, File, FilePath, FileSpec, Need, Profile, catalogue, paths, uicc};
 use ruim_codec::Content;
 use ruim_codec::identity::{Iccid, pseudo_id};
 use ruim_results::Finding;
@@ -19,11 +19,11 @@ const REQUIRED_SERVICES: [(u8, &str, &str); 6] = [
 ];
 
 impl Profile {
-    /// Everything in which this card falls short of CDG 166.
+    /// Everything in which this card falls short of CDG 166, or in the files of a UICC.
     pub fn check(&self) -> Vec<Finding> {
         let mut checker = Checker { card: self, findings: Vec::new() };
         checker.services();
-        catalogue(Edition::Omh).for_each(|spec| checker.file(spec));
+        catalogue(self.edition.max(Edition::Omh)).for_each(|spec| checker.file(spec));
         self.files().for_each(|file| checker.content(file));
         checker.identity();
         provisioning::check(&mut checker);
@@ -71,14 +71,25 @@ impl Checker<'_> {
         }
     }
 
+    fn why_needed(&self, need: Need) -> Option<String> {
+        let allocated = |all: &&[u8]| all.iter().all(|&number| self.allocated(number));
+        let available = |&number: &u8| self.card.offers(uicc::USIM_SERVICE_TABLE, number.into());
+        match need {
+            Need::Always => Some("every card needs it".into()),
+            Need::Services(any) if any.iter().any(allocated) => {
+                Some(format!("service {need} is allocated"))
+            }
+            Need::UsimServices(all) if all.iter().all(available) => {
+                Some(format!("service {need} is available"))
+            }
+            _ => None,
+        }
+    }
+
     fn file(&mut self, spec: &FileSpec) {
         let FileSpec { path, structure, allowed: (least, most), access, need, .. } = *spec;
         let Some(file) = self.card.file(path) else {
-            if need.holds(|number| self.allocated(number)) {
-                let why = match need {
-                    crate::Need::Always => "every card needs it".into(),
-                    _ => format!("service {need} is allocated"),
-                };
+            if let Some(why) = self.why_needed(need) {
                 self.error("file-missing", path, format!("is missing, but {why}"));
             }
             return;

@@ -29,6 +29,7 @@ fn revision_0(name: &str) -> Option<&'static Layout> {
         "NAMLOCK" => &NAMLOCK_REV0,
         "PL" => &PL_REV0,
         "SMSP" => &SMSP_REV0,
+        "SSFC" => &SSFC_REV0,
         _ => return None,
     })
 }

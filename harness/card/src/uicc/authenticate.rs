@@ -5,7 +5,7 @@ use super::milenage::{Milenage, Sqn, part, xor};
 use super::{K, OPC, SQN, gba, select, status};
 use crate::commands::{Apdu, Outcome, Peripherals, Reply, Stop};
 use crate::store::{Condition, FilePath};
-use crate::{Card, Purpose};
+use crate::{Card, Profile, Purpose};
 
 const GSM_CONTEXT: u8 = 0x80;
 const UMTS_CONTEXT: u8 = 0x81;
@@ -40,7 +40,14 @@ impl Usim {
     }
 
     pub fn offers(self, card: &Card, service: usize) -> bool {
-        let table = card.memory.store.content(self.file(UST));
+        card.memory.offers(self.file(UST), service)
+    }
+}
+
+impl Profile {
+    /// Whether a service is available in a table with one bit for each, as EF_UST is.
+    pub(crate) fn offers(&self, table: FilePath, service: usize) -> bool {
+        let table = self.store.content(table);
         table.get((service - 1) / 8).is_some_and(|byte| byte >> ((service - 1) % 8) & 1 != 0)
     }
 }

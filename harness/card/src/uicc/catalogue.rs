@@ -22,6 +22,8 @@ const USER: Access = Access::USER;
 const ISSUER: Access = Access::ISSUER;
 const PUBLIC: Access = Access::PUBLIC;
 
+pub(crate) const USIM_SERVICE_TABLE: FilePath = usim(UST);
+
 const fn usim(id: u16) -> FilePath {
     ADF_USIM.join(id)
 }
@@ -46,16 +48,16 @@ pub const FILES: &[FileSpec] = &[
     // Services 52, 53 and 55 (MMS), 68 (GBA), 69 (MBMS security) and 76 (local keys).
     ef(usim(UST), "UST", "USIM service table", transparent(10), ISSUER).at_least(1).short_id(0x04).optional()
         .holding(&["00 00 00 00 00 00 58 00 18 08"]),
-    ef(usim(0x6FCE), "MMSN", "MMS notifications", linear(24, 4), USER).at_least(4).optional().holding(&["000000"]),
-    ef(usim(0x6FCF), "EXT8", "Extension 8", linear(64, 4), USER).at_least(2).optional(),
-    ef(usim(0x6FD0), "MMSICP", "MMS issuer connectivity", transparent(200), ISSUER).at_least(1).optional()
+    ef(usim(0x6FCE), "MMSN", "MMS notifications", linear(24, 4), USER).at_least(4).usim_services(&[52]).holding(&["000000"]),
+    ef(usim(0x6FCF), "EXT8", "Extension 8", linear(64, 4), USER).at_least(2).usim_services(&[53]),
+    ef(usim(0x6FD0), "MMSICP", "MMS issuer connectivity", transparent(200), ISSUER).at_least(1).usim_services(&[52])
         .holding(&["AB1F 800101 8116 687474703A2F2F6D6D732E6578616D706C652E636F6D 8202 10AA"]),
-    ef(usim(0x6FD1), "MMSUP", "MMS user preferences", linear(64, 4), USER).at_least(1).optional(),
-    ef(usim(0x6FD2), "MMSUCP", "MMS user connectivity", transparent(200), USER).at_least(1).optional(),
-    ef(usim(GBABP), "GBABP", "GBA bootstrapping parameters", transparent(128), USER).at_least(3).optional(),
-    ef(usim(0x6FD7), "MSK", "MBMS service keys", linear(20, 4), ISSUER).at_least(20).optional(),
-    ef(usim(0x6FD8), "MUK", "MBMS user key", linear(64, 2), ISSUER).at_least(1).optional(),
-    ef(usim(GBANL), "GBANL", "GBA NAF list", linear(128, 4), ISSUER).at_least(1).optional(),
-    ef(usim(0x6FDD), "NAFKCA", "NAF key centre addresses", linear(32, 2), ISSUER).at_least(1).optional()
+    ef(usim(0x6FD1), "MMSUP", "MMS user preferences", linear(64, 4), USER).at_least(1).usim_services(&[52]),
+    ef(usim(0x6FD2), "MMSUCP", "MMS user connectivity", transparent(200), USER).at_least(1).usim_services(&[52, 55]),
+    ef(usim(GBABP), "GBABP", "GBA bootstrapping parameters", transparent(128), USER).at_least(3).usim_services(&[68]),
+    ef(usim(0x6FD7), "MSK", "MBMS service keys", linear(20, 4), ISSUER).at_least(20).usim_services(&[69]),
+    ef(usim(0x6FD8), "MUK", "MBMS user key", linear(64, 2), ISSUER).at_least(1).usim_services(&[69]),
+    ef(usim(GBANL), "GBANL", "GBA NAF list", linear(128, 4), ISSUER).at_least(1).usim_services(&[68]),
+    ef(usim(0x6FDD), "NAFKCA", "NAF key centre addresses", linear(32, 2), ISSUER).at_least(1).usim_services(&[68, 76])
         .holding(&["800E 6B632E6578616D706C652E636F6D", ""]),
 ];

@@ -13,7 +13,7 @@ mod search;
 mod select;
 pub(crate) mod status;
 
-pub(crate) use catalogue::FILES;
+pub(crate) use catalogue::{FILES, USIM_SERVICE_TABLE};
 pub(crate) use channels::on_channel;
 
 use crate::commands::Direction::{FromCard, ToCard};

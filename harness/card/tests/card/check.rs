@@ -38,6 +38,22 @@ fn faults_of_files() {
     }
 }
 
+#[test]
+fn a_phone_book_is_needed_whatever_the_service_table_says() {
+    let card = changed(Edition::Omh, &[("CST.fields", "{ n2_adn = 'absent' }"), ("ADN", "false")]);
+    finds(&card, "file-missing: 3F00/7F10/6F3A ADN is missing, but every card needs it");
+}
+
+#[test]
+fn a_uicc_is_held_to_its_own_files_too() {
+    let missing = "file-missing: 3F00/7FF0/6FDD NAFKCA is missing, but service USIM n68+n76";
+    finds(&changed(Edition::Uicc, &[("NAFKCA", "false")]), missing);
+    finds(&changed(Edition::Uicc, &[("MMSSMODE.size", "2")]), "file-size: 3F00/7F10/5F3C/4F22");
+    let without_76 = [("NAFKCA", "false"), ("UST", "00 00 00 00 00 00 58 00 18 00")];
+    assert_eq!(changed(Edition::Uicc, &without_76).check(), []);
+    assert_eq!(changed(Edition::Uicc, &[("ADF_USIM", "false")]).check(), []);
+}
+
 /// `edits` is `FILE field=text` for each, set apart by semicolons; a field alone is removed.
 fn edited(edits: &str) -> Profile {
     let mut card = changed(Edition::Omh, &[("SIPUPPExt.size", "20")]);

@@ -171,6 +171,8 @@ fn a_file_answers_to_its_path_and_its_name() {
 fn each_fault_is_named_with_its_place() {
     for (text, error) in [
         ("atr = 3B", "1:7: string values must be quoted"),
+        ("spc = 000000", "1:7: unexpected leading zero, expected nothing (put digits and hex in"),
+        ("prl = \"C:\\lists\"", "1:11: missing escaped value"),
         ("\n  imis = '1'", "2:3: unknown key `imis`; did you mean `imsi`?"),
         ("chv1 = '1234'", "1:1: unknown key `chv1`; did you mean `secrets.chv1`?"),
         ("[secret]\nchv1 = '1'", "1:2: unknown key `secret`; did you mean `secrets`?"),

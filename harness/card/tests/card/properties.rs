@@ -18,7 +18,7 @@ type Script = Vec<Vec<u8>>;
 
 /// The commands of each test in the vectors.
 static SCRIPTS: LazyLock<Vec<Script>> = LazyLock::new(|| {
-    let folders = ["files", "chv", "cave", "otasp", "ip", "uicc"];
+    let folders = ["files", "chv", "cave", "otasp", "ip", "toolkit", "uicc"];
     let entries = folders.iter().flat_map(|name| fs::read_dir(repository("vectors").join(name)));
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -127,6 +127,12 @@ impl Watcher {
 
 const SECRET: &str = "5EC2E75EC2E75EC2";
 
+/// A card that takes none of the vectors' secured packets, which may rightly update any file.
+fn card_of(edition: Edition, settings: &[(&str, &str)]) -> Profile {
+    let key = SECRET.repeat(2);
+    changed(edition, &[&[("secrets.kic.1", &*key), ("secrets.kid.1", &key)], settings].concat())
+}
+
 fn run(profile: &Profile, script: &Script) -> Result<Card, TestCaseError> {
     let (mut card, mut watcher) = (Card::new(profile), Watcher::new(profile));
     for command in script {
@@ -165,18 +171,20 @@ proptest! {
         let keys = ["a_key", "ssd_a", "ssd_b", "chap.0", "mn_ha.0", "mn_aaa.0", "hrpd"];
         let keys = keys.map(|key| format!("secrets.{key}"));
         let settings: Vec<_> = keys.iter().chain([&code]).map(|key| (key.as_str(), SECRET)).collect();
-        run(&changed(edition, &settings), &script)?;
+        let long = SECRET.repeat(2);
+        let usim = [("secrets.k", &*long), ("secrets.opc", &long)];
+        run(&card_of(edition, &[&settings[..], &usim].concat()), &script)?;
     }
 
     #[test]
     fn no_size_content_or_absence_of_a_file_panics_a_command(
         edition in any_edition(),
-        contents in vec(vec(prop_oneof![Just(0), any::<u8>()], 0..24), 16),
+        contents in vec(vec(prop_oneof![Just(0), any::<u8>()], 0..24), 22),
         script in any_script(),
     ) {
         let names = "IMSI_M IMSI_T ACCOLC TERM ACP AH AOP CDMAHOME MDN MSISDN PRL EPRL CSSPR RUIMID \
-                     ESN_ME NAMLOCK";
-        let mut profile = Profile::built_in(edition);
+                     ESN_ME NAMLOCK SMS UST GBABP GBANL 2F06 ICCID";
+        let mut profile = card_of(edition, &[]);
         for (name, content) in names.split(' ').zip(contents) {
             let Ok(file) = profile.find(name) else { continue };
             let size = if file.structure.record_length().is_some() { "record_length" } else { "size" };
@@ -207,7 +215,7 @@ proptest! {
 
     #[test]
     fn an_image_keeps_whatever_commands_stored(edition in any_edition(), script in any_script()) {
-        let card = run(&Profile::built_in(edition), &script)?;
+        let card = run(&card_of(edition, &[]), &script)?;
         prop_assert_eq!(&images::load(&card.to_image()).unwrap(), card.profile());
     }
 }

@@ -6,6 +6,7 @@ use crate::declare::*;
 
 const IMPLEMENTATION: Item = mask("implementation", 8, &["WAP", "M-IMAP", "SIP", "HTTP"]);
 
+/// The codes and their values are the WBXML tokens of OMA Provisioning Content.
 const PARAMETERS: Names = &[
     (0x08, "address"),
     (0x09, "type of address"),
@@ -23,18 +24,63 @@ const PARAMETERS: Names = &[
     (0x23, "port"),
     (0x24, "service"),
     (0x25, "speed"),
+    (0x2B, "delivery of erroneous SDUs"),
+    (0x2C, "delivery order"),
+    (0x2D, "traffic class"),
+    (0x2E, "maximum SDU size"),
+    (0x2F, "maximum uplink bit rate"),
+    (0x30, "maximum downlink bit rate"),
+    (0x31, "residual bit error ratio"),
+    (0x32, "SDU error ratio"),
+    (0x33, "traffic handling priority"),
+    (0x34, "transfer delay"),
+    (0x35, "guaranteed uplink bit rate"),
+    (0x36, "guaranteed downlink bit rate"),
 ];
 const TOKENS: Names = &[
     (0x85, "IPv4"),
+    (0x86, "IPv6"),
     (0x87, "E164"),
+    (0x88, "alphanumeric"),
+    (0x89, "APN"),
+    (0x8A, "service code"),
     (0x90, "analog modem"),
+    (0x91, "V.120"),
+    (0x92, "V.110"),
+    (0x93, "X.31"),
+    (0x94, "bit transparent"),
+    (0x95, "direct asynchronous"),
     (0x9A, "PAP"),
+    (0x9B, "CHAP"),
     (0x9C, "HTTP basic"),
+    (0x9D, "HTTP digest"),
+    (0x9E, "WTLS-SS"),
+    (0x9F, "MD5"),
+    (0xA2, "GSM-USSD"),
+    (0xA3, "GSM-SMS"),
+    (0xA5, "IS-95 SMS"),
+    (0xA6, "IS-95 CSD"),
+    (0xA7, "IS-95 packet"),
     (0xAA, "GSM-CSD"),
+    (0xAB, "GSM-GPRS"),
+    (0xB9, "1x Simple IP"),
+    (0xBA, "1x Mobile IP"),
     (0xC5, "autobauding"),
+    (0xCA, "CL-WSP"),
     (0xCB, "CO-WSP"),
+    (0xCC, "CL-SEC-WSP"),
+    (0xCD, "CO-SEC-WSP"),
+    (0xCE, "CL-SEC-WTA"),
+    (0xCF, "CO-SEC-WTA"),
+    (0xD0, "OTA-HTTP-TO"),
+    (0xD1, "OTA-HTTP-TLS-TO"),
+    (0xD2, "OTA-HTTP-PO"),
+    (0xD3, "OTA-HTTP-TLS-PO"),
 ];
 const TOKEN: Item = number_as("token", 8, NumberForm::Coded(TOKENS));
+const TEXT: Item = utf8("text", ToZero);
+const QUALITY_OF_SERVICE: &[u64] =
+    &[0x2B, 0x2C, 0x2D, 0x2E, 0x2F, 0x30, 0x31, 0x32, 0x33, 0x34, 0x35, 0x36];
 const PARAMETER: Item = group(
     "parameter",
     &[
@@ -43,7 +89,8 @@ const PARAMETER: Item = group(
             "code",
             &[
                 (&[0x09, 0x0A, 0x0C, 0x10, 0x19, 0x21, 0x24, 0x25], &[TOKEN]),
-                (&[0x08, 0x0D, 0x0E, 0x1A, 0x1B, 0x20, 0x22, 0x23], &[utf8("text", ToZero)]),
+                (&[0x08, 0x0D, 0x0E, 0x1A, 0x1B, 0x20, 0x22, 0x23], &[TEXT]),
+                (QUALITY_OF_SERVICE, &[TEXT]),
             ],
         ),
     ],

@@ -34,12 +34,34 @@ pub static PL_REV0: Layout = Layout::new(&[list(Unpadded, &LANGUAGE)]);
 /// In later revisions each language has its encoding.
 pub static PL: Layout = Layout::new(&[list(Unpadded, &group("preferred", &[ENCODING, LANGUAGE]))]);
 
-/// Section 3.4.30. The order of the codes depends on the revision.
-pub static SSFC: Layout = Layout::new(&[
-    count("num_codes", 8, "code"),
-    list(Counted, &units("code", 4, Fixed(4), UnitsForm::FeatureCode)),
+const fn feature_code(name: &'static str) -> Item {
+    units(name, 4, Fixed(4), UnitsForm::FeatureCode)
+}
+
+macro_rules! feature_codes {
+    ($($name:ident)*) => {
+        &[$(feature_code(stringify!($name)),)* list(Unpadded, &feature_code("further_code"))]
+    };
+}
+
+/// Section 3.4.30.
+pub static SSFC_REV0: Layout = Layout::new(&[
+    number("num_codes", 8).or(27),
+    optional(feature_codes! {
+        forward_to_registered_number forward_to_stored_number forward_to_voice_mail answer_holding
+        reject_annoying_calls_on reject_annoying_calls_off advice_of_charge
+        forward_busy_on forward_busy_off forward_default_on forward_default_off
+        forward_no_answer_on forward_no_answer_off forward_always_on forward_always_off
+        cancel_call_waiting call_trace name_restriction number_restriction
+        automatic_callback automatic_recall_on automatic_recall_off do_not_disturb priority_calling
+        selective_acceptance_on selective_acceptance_off voice_message_retrieval
+    }),
 ])
 .erasable();
+
+/// Later revisions have more codes, in another order.
+pub static SSFC: Layout =
+    Layout::new(&[count("num_codes", 8, "code"), list(Counted, &feature_code("code"))]).erasable();
 
 /// Section 3.4.31.
 pub static SPN: Layout = Layout::new(&[

@@ -1,7 +1,7 @@
 //! Contents that are published, or worked out from the bit diagrams of the standards.
 
 use crate::{bytes, decode, shows};
-use ruim_codec::identity::{Iccid, Imsi, mdn_record, pseudo_id};
+use ruim_codec::identity::{Iccid, Imsi, pseudo_id};
 use ruim_codec::{Layout, files::*, otasp};
 
 #[track_caller]
@@ -24,6 +24,10 @@ fn identities() {
     assert_eq!(pseudo_id(&bytes("FF000001123456")), 0x8007_37E1);
     assert_eq!(pseudo_id(&bytes("AF0123450ABCDE")), 0x8016_B128);
 
+    let mdn_record = |digits| {
+        let mut record = MDN.blank(0);
+        record.set("digits", digits).map(|()| record.bytes().to_vec())
+    };
     assert_eq!(mdn_record("1234567890").unwrap(), bytes("0A 21436587A9FFFFFF 0A 00"));
     assert_eq!(mdn_record("*0#").unwrap(), bytes("03 ABFCFFFFFFFFFFFF 0A 00"));
     assert!(mdn_record("1234567890123456").is_err());
@@ -53,6 +57,9 @@ fn the_files_of_revision_0() {
         (&SP, "62", "system_preference=2 (B preferred); mode_preference=6 (CDMA only)"),
         (&SMS, "03 02 0000 FF", "status=3 (to be read); message=0000"),
         (&SMSP_REV0, "00021002 E5FF FF 0402ABCD 02 0B FF", "destination.value=ABCD; encoding=2 (7-bit ASCII); validity=11"),
+        (&SSFC_REV0, "02 F789 FF72", "forward_to_registered_number=789; forward_to_stored_number=72"),
+        (&BROWSERCP, "AC09 8304 2186 24CD 8001 61", "connectivity.gateway.parameter[1].token=0xCD (CO-SEC-WSP)"),
+        (&MMSICP, "AB0D 800101 810161 8205 10B9 2E3100", "connectivity.bearer.parameter[1].text=1"),
         (&SSFC, "02 F789 FFFF", "code[0]=789; code[1]="),
         (&SPN, &format!("01 04 06 4E2D{}", "FF".repeat(30)), "name=中; language=6 (Chinese)"),
         (&DIALLING_NUMBER, "4100FF 04 91 2143F5FFFFFFFFFFFFFF FF FF", "name=A@; number=12345; ton_npi=0x91 (international)"),

@@ -58,7 +58,7 @@ pub const TOOLKIT_CATEGORY: u16 = 0x0020;
 
 /// Display mode bytes by which UTK marks a text message as a PRL update (CDG 166 2.7.1): one for
 /// the handset to store in EF_SMS, and one for it to pass on in an envelope.
-pub const UTK_PRL_STORED: u8 = 0xD0;
+const UTK_PRL_STORED: u8 = 0xD0;
 pub const UTK_PRL_DOWNLOADED: u8 = 0xF0;
 
 /// A parameter of the transport layer.
