@@ -60,6 +60,10 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
         seen.zoom = Math.round(whole / find("canvas").dataset.length);
         await open(".test + .test summary");
         seen.foreign = count("img, [src], [href]");
+        await open(".test .list > details > summary");
+        seen.warning = find(".test .list > details .message").textContent;
+        await open(".rules button:last-child");
+        seen.narrowed = [count(".rules + .list > .test"), find(".test b").textContent];
         press("Next");
         seen.page = find(".pager").lastChild.textContent;
         Object.assign(find("input"), { value: "READ-9876" }).dispatchEvent(new Event("input"));
@@ -70,6 +74,7 @@ fn a_run_of_ten_thousand_tests_can_be_used() {
     let expected = json!({
         "verdict": "2 tests failed", "subject": format!("ruim · rtl · seed {}", u64::MAX),
         "first": "read-9000", "second": AWKWARD, "plots": [1, 1, 1, 2], "light": true, "zoom": 3,
+        "warning": "TA3 is reserved", "narrowed": [1, AWKWARD],
         "foreign": 0, "page": "26 to 50 of 10,000", "found": [1, "SELECT"],
     });
     assert_eq!(seen, expected);
@@ -101,7 +106,7 @@ fn a_capture_shows_its_violation_first_and_explains_its_atr() {
     let steps = r#"const box = find("canvas").getBoundingClientRect();
         find("canvas").dispatchEvent(new MouseEvent("click", { clientX: box.left + box.width * 0.75 }));
         const texts = ["h1", ".message", "[open] > summary .command", ".columns b"];
-        return [...texts.map((part) => find(part).textContent.trim()), count(".trace"), count(".bad")];"#;
+        return [...texts.map((part) => find(part).textContent.trim()), count(".trace"), count(".margin .bad")];"#;
     let expected =
         json!(["1 violation", "byte 2 is 10, expected 11", "READ BINARY", "Bytes", 1, 0]);
     assert_eq!(browse(&folder, steps), expected);

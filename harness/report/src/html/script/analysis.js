@@ -4,13 +4,6 @@ const [{ title, analysis }] = all("analysis");
 const { findings, exchange_count, characters, checks, clock_hz, unchecked } = analysis;
 const errors = findings.filter(isError);
 
-function findingRow(finding, index) {
-  const summary = [badge(styleOf(finding), finding.severity), el("b", finding.rule),
-    el("span.faint.wide", finding.message), el("span.number", SECONDS.moment(finding.time_s ?? 0))];
-  const row = expandable(summary, () => findingCard(finding));
-  return index ? row : row.expand();
-}
-
 const [style, verdict] =
   errors.length ? ["fail", counted(errors.length, "violation")]
   : checks || exchange_count ? ["pass", "No violation"]
@@ -26,7 +19,8 @@ const partly = shown.length < exchange_count ? ` (the first ${whole(shown.length
 fill(main, [
   banner(style, verdict, `ruim · ${title}`, figures),
   notices(analysis.notes),
-  findings.length > 0 && section("Findings", paged(errorsFirst(findings), findingRow, 10)),
+  findings.length > 0 && section("Findings",
+    byRule(errorsFirst(findings), (finding) => finding, (some) => findingList(some, SECONDS))),
   shown.length > 0 && section(`Exchanges${partly}`, conversation(shown, findings, SECONDS)),
   plots(margins, all("latencies")[0], SECONDS),
   atrSection(analysis.atrs),

@@ -6,6 +6,7 @@ const section = (title, ...content) => el("section", el("h2", title), content);
 const notices = (notes) => notes.map((note) => el("p.notice", note));
 const isError = (finding) => finding.severity === "error";
 const styleOf = (finding) => (isError(finding) ? "fail" : "warn");
+const momentOf = (finding, axis) => (axis === CYCLES ? finding.cycle : finding.time_s);
 const errorsFirst = (findings) => [...findings].sort((a, b) => isError(b) - isError(a));
 
 /** The verdict and the main figures, each a [value, label]. */
@@ -33,6 +34,35 @@ function findingCard(finding, file) {
     source && el("pre", el("span.faint", `${file}:${source.line}  `), source.text.trim()),
     snippet && waveform(snippet, moment, axis),
     decoded && expandable(["Decoded command: ", decoded.name], () => fieldTree([decoded])));
+}
+
+/** The first finding in full, since the others often follow from it, and a row for each of those. */
+function findingList(findings, axis, file) {
+  return paged(findings, (finding, index) => {
+    if (!index) return findingCard(finding, file);
+    const moment = momentOf(finding, axis);
+    const summary = [badge(styleOf(finding), finding.rule), el("span.wide", finding.message),
+      el("span.number", moment !== undefined && axis.moment(moment))];
+    return expandable(summary, () => findingCard(finding, file));
+  }, 10);
+}
+
+/** `list` of the items, under a button for each rule that narrows them to that rule's. */
+function byRule(items, findingOf, list) {
+  const groups = new Map();
+  for (const item of items) {
+    const rule = findingOf(item)?.rule ?? "no finding";
+    if (!groups.has(rule)) groups.set(rule, []);
+    groups.get(rule).push(item);
+  }
+  const choices = [["every rule", items], ...[...groups].sort((a, b) => b[1].length - a[1].length)];
+  const buttons = choices.map(([rule, some]) => button([rule, " ", el("b", whole(some.length))], (event) => {
+    for (const one of buttons) one.ariaPressed = one === event.currentTarget;
+    box.lastChild.replaceWith(list(some));
+  }));
+  buttons[0].ariaPressed = true;
+  const box = el("div", groups.size > 1 && el("div.controls.rules", buttons), list(items));
+  return box;
 }
 
 /** An exchange as a page stores it, [phrase, start, duration], in full. */
@@ -68,7 +98,7 @@ function conversation(stored, findings, axis) {
     return from === null ? [] : [{ from, to: from + duration, label: decoded.name, style, index }];
   });
   const marks = findings
-    .map((finding) => ({ at: axis === CYCLES ? finding.cycle : finding.time_s, style: styleOf(finding) }))
+    .map((finding) => ({ at: momentOf(finding, axis), style: styleOf(finding) }))
     .filter((mark) => mark.at !== undefined);
   const pick = (span) => list.reveal(spans[span].index);
   return [spans.length > 0 && timeline(spans, marks, axis, pick), exchanges.length > 0 && list];

@@ -1,11 +1,13 @@
 // The page of a run.
 
+const causeOf = (test) => errorsFirst(test.findings ?? [])[0];
+
 function testDetails(test) {
   const findings = errorsFirst(test.findings ?? []);
   const path = (label, value) => value && el("p.path", el("span.faint", label), el("code", value));
   return [
     test.reason && el("p", test.reason),
-    paged(findings, (finding) => findingCard(finding, test.file), 5),
+    findingList(findings, CYCLES, test.file),
     path("Waveform", test.waves),
     path("Repeat", test.repeat),
     (test.atrs ?? []).slice(0, 5).map((atr) => path("ATR", spaced(atr))),
@@ -16,13 +18,15 @@ function testDetails(test) {
 }
 
 function testRow(test) {
-  const cause = errorsFirst(test.findings ?? [])[0]?.rule ?? test.reason;
+  const cause = causeOf(test)?.rule ?? test.reason;
   const summary = [badge(test.status), el("b", test.name), el("span.faint.wide", test.file),
     el("span.faint", cause), el("span.number", test.cycles > 0 && `${whole(test.cycles)} cycles`)];
   const row = expandable(summary, () => testDetails(test));
   row.className = "test";
   return row;
 }
+
+const failureList = (tests) => paged(tests, (test, n) => (n ? testRow(test) : testRow(test).expand()), 10);
 
 function runBanner({ summary, seed, shortfall }) {
   const { passed, failed, skipped, cycles, seconds, comparisons, target, shard, complete } = summary;
@@ -34,7 +38,7 @@ function runBanner({ summary, seed, shortfall }) {
   const subject = `ruim · ${target} · seed ${seed}${shard ? ` · shard ${shard.index}/${shard.count}` : ""}`;
   const figures = [[whole(passed), "passed"], [whole(failed), "failed"], [whole(skipped), "skipped"],
     [scaled(cycles), "cycles"], [scaled(seconds, "s"), "run time"],
-    ...["wire", "blocks", "card", "standard"].map((check) => [scaled(comparisons[check]), `${check} checks`])];
+    ...["wire", "blocks", "card", "standard"].map((check) => [scaled(comparisons[check]), `${check.replace("blocks", "block")} checks`])];
   return banner(style, verdict, subject, figures);
 }
 
@@ -46,8 +50,7 @@ const testWords = (test) =>
 fill(main, [
   runBanner(run),
   notices([run.shortfall ?? [], run.summary.notes ?? []].flat()),
-  failures.length > 0 &&
-    section("Failures", paged(failures, (test, n) => (n ? testRow(test) : testRow(test).expand()), 20)),
+  failures.length > 0 && section("Failures", byRule(failures, causeOf, failureList)),
   plots(margins, all("latencies")[0], CYCLES),
   section("All tests", searchable(all("test"), testWords, testRow, 25)),
   atrSection(all("atrs")[0]),
