@@ -14,6 +14,7 @@ mod suite;
 mod target;
 mod waves;
 
+use anyhow::Context;
 use clap::Parser;
 use std::io::Write;
 use std::process::ExitCode;
@@ -44,8 +45,16 @@ impl Verdict {
     }
 }
 
+fn run() -> anyhow::Result<Verdict> {
+    match Cli::try_parse() {
+        Ok(cli) => cli.command.run(),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => help.print().context("cannot write standard output").map(|()| Verdict::Held),
+    }
+}
+
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    match run() {
         Ok(Verdict::Held) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(1),
         Err(error) => {

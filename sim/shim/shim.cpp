@@ -15,13 +15,29 @@
 namespace {
 constexpr uint64_t half_period_ns = 140;  // 3.57 MHz
 
+#if VM_TRACE
+// Notes a failed write and hides it from Verilator, which would stop even in a destructor.
+struct WaveFile final : VerilatedVcdFile {
+    std::string& error;
+    explicit WaveFile(std::string& error) : error{error} {}
+
+    ssize_t write(const char* bytes, ssize_t size) override {
+        const ssize_t written = VerilatedVcdFile::write(bytes, size);
+        if (written >= 0 || errno == EINTR || errno == EAGAIN) return written;
+        error = std::strerror(errno);
+        return size;
+    }
+};
+#endif
+
 struct Instance {
     VerilatedContext context;
     std::unique_ptr<RUIM_MODEL> model;
+    std::string console, printed, stop_reason, file_error;
 #if VM_TRACE
+    WaveFile wave_file{file_error};
     std::unique_ptr<VerilatedVcdC> waves;
 #endif
-    std::string console, printed, stop_reason, file_error;
     ruim_reader reader{};
     bool skip_waves = false, has_left_reset = false;
 
@@ -45,11 +61,7 @@ struct Instance {
 
     void dump() {
 #if VM_TRACE
-        try {
-            if (waves && !skip_waves && file_error.empty()) waves->dump(context.time());
-        } catch (const std::exception& error) {
-            file_error = error.what();
-        }
+        if (waves && !skip_waves && file_error.empty()) waves->dump(context.time());
 #endif
     }
 
@@ -134,7 +146,7 @@ ruim_instance* create(uint32_t seed, uint16_t mutant, const char* waves, ruim_re
         self->model->mutant = mutant;
 #if VM_TRACE
         if (waves) {
-            self->waves = std::make_unique<VerilatedVcdC>();
+            self->waves = std::make_unique<VerilatedVcdC>(&self->wave_file);
             self->model->trace(self->waves.get(), 99);
             self->waves->open(waves);
             if (!self->waves->isOpen()) self->file_error = std::strerror(errno);

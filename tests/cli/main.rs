@@ -5,6 +5,8 @@ mod card_tool;
 mod cave;
 mod docs;
 mod export;
+mod interrupts;
+mod output_errors;
 mod pcsc;
 mod plan;
 mod real_data;

@@ -46,6 +46,27 @@ fn a_run_merges_to_the_same_reports() {
 }
 
 #[test]
+fn a_random_campaign_merges_to_the_same_reports() {
+    let command = ["random", "--count", "7", "--seed", "5", "--target", "model"];
+    merges_to_a_single_run(&Scratch::new(), &command, &["json", "junit", "html", "pcap"], 0);
+}
+
+#[test]
+fn coverage_merges_to_the_same_reports_even_with_an_empty_shard() {
+    let scratch = with_vectors();
+    scratch.write("b.vec", "test fast\npps 512 32\nA0F2000016\ntest warm\nreset\nreset warm\n");
+    for vectors in ["a.vec", "b.vec"] {
+        let reports = ["json", "junit", "html", "lcov"];
+        merges_to_a_single_run(&scratch, &["coverage", vectors], &reports, 0);
+    }
+    let refusal = |files: &[&str]| scratch.ruim(&[&["merge"], files].concat()).exits(2).stderr;
+    assert!(refusal(&["1", "3"]).contains("shard 2/3 is missing"));
+    assert!(refusal(&["1", "2", "3", "1"]).contains("shard 1/3 is repeated"));
+    scratch.ruim(&["coverage", "a.vec", "--shard", "2/3", "--json", "2"]).exits(0);
+    assert!(refusal(&["1", "2", "3"]).contains("not shards of one run"));
+}
+
+#[test]
 fn shards_of_different_runs_are_refused() {
     let scratch = with_vectors();
     scratch.ruim(&["run", "a.vec", "--shard", "1/2", "--json", "1"]).exits(0);

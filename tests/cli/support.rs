@@ -99,9 +99,13 @@ impl Background {
         self.0.id()
     }
 
+    pub fn signal(&self, name: &str) {
+        outcome(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.id())])).exits(0);
+    }
+
     /// Sends SIGTERM, and returns the program's status.
     pub fn terminate(self) -> Option<i32> {
-        outcome(Command::new("sh").args(["-c", &format!("kill {}", self.id())])).exits(0);
+        self.signal("TERM");
         self.wait()
     }
 

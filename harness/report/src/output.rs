@@ -23,14 +23,18 @@ impl Output {
         Self { path: "standard output".into(), sink, regular: None }
     }
 
-    /// Creates or empties the file; `-` is standard output.
+    /// Creates or empties the file, and fails now if its disk is full; `-` is standard output.
     pub fn create(path: &Path) -> io::Result<Self> {
         if Self::is_stdout(path) {
             return Ok(Self::stdout());
         }
         let open = || {
-            let file = File::create(path)?;
+            let mut file = File::create(path)?;
             let regular = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;
+            // A byte cannot be taken back from a pipe or a device, so those are offered none.
+            if file.write(if regular.is_some() { b" " } else { b"" })? > 0 {
+                file.rewind().and_then(|()| file.set_len(0))?;
+            }
             Ok(Self { path: path.into(), sink: BufWriter::new(Box::new(file)), regular })
         };
         open().map_err(|error| named(path, error))

@@ -86,7 +86,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         json.flush()?;
     }
     if !args.json.as_deref().is_some_and(Output::is_stdout) {
-        write!(std::io::stdout().lock(), "{score}")?;
+        crate::answer::write(Output::stdout(), score.to_string().as_bytes())?;
     }
     Ok(Verdict::held_if(score.percent >= args.require.unwrap_or(0.0)))
 }

@@ -78,6 +78,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     // Another version makes other tests from the same seed.
     let digest = digest([NO_FILE, env!("CARGO_PKG_VERSION"), &card, &count.to_string(), filter]);
 
+    save.as_deref().map(crate::waves::prepare).transpose()?;
     let (failures, success) = (Failures::new(&tests), Success::default());
     let items = selection.own(tests.numbers()).map(|(place, number)| (place, (place, number)));
     let plan = Plan { count: planned, digest: &digest, inputs: &[] };

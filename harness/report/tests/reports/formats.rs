@@ -85,7 +85,6 @@ fn junit_keeps_text_as_text_and_marks_an_abandoned_run() {
 
 #[test]
 fn a_full_disk_is_found_before_the_run() {
-    let full = Json::new(Output::create(Path::new("/dev/full")).unwrap());
-    let error = Reports::new(RunInfo::default(), vec![Box::new(full)]).err().unwrap();
+    let error = Output::create(Path::new("/dev/full")).err().unwrap();
     assert!(error.to_string().starts_with("cannot write /dev/full: No space left"));
 }
