@@ -1,10 +1,11 @@
 //! `ruim dut`.
 
-use crate::{Verdict, design};
+use crate::{Verdict, answer, design};
 use anyhow::{Context, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ruim::cache::{Cache, Sources};
 use ruim_design::{Draft, Inputs, Kind, verilog};
+use ruim_report::Output;
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
@@ -38,6 +39,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let output = Some(args.output.as_path()).filter(|path| *path != Path::new("-"));
     let parent = output.and_then(Path::parent).filter(|parent| *parent != Path::new(""));
     let folder = resolved(parent.unwrap_or(Path::new(".")))?;
+    ensure!(folder.is_dir(), "cannot write {}: it is in no folder", args.output.display());
     let all_resolved = |paths: &[PathBuf]| {
         paths.iter().map(|path| resolved(path)).collect::<anyhow::Result<Vec<_>>>()
     };
@@ -66,7 +68,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         ports: &found.ports,
     };
     match output {
-        None => write!(std::io::stdout(), "{draft}")?,
+        None => answer::write(Output::stdout(), draft.to_string().as_bytes())?,
         Some(path) => std::fs::File::create_new(path)
             .and_then(|mut file| file.write_all(draft.to_string().as_bytes()))
             .with_context(|| format!("cannot write {}", path.display()))?,

@@ -2,7 +2,6 @@
 
 use crate::samples::*;
 use ruim_report::{Console, Json, Junit, Output, Reports};
-use ruim_results::RunInfo;
 use serde_json::json;
 use std::path::Path;
 
