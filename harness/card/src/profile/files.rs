@@ -59,9 +59,13 @@ fn identifier(part: &str) -> Option<u16> {
     u16::from_str_radix(digits, 16).ok().filter(|_| is_hex)
 }
 
+fn resolve(profile: &Profile, name: &str) -> Result<FilePath, Invalid> {
+    path_of(profile, name).ok_or_else(|| missing(profile, name, ""))
+}
+
 /// The path that a name means, whether or not the card has the file. The first part may be a file
 /// anywhere; if several answer to it, the one in DF_CDMA is meant.
-pub fn resolve(profile: &Profile, name: &str) -> Result<FilePath, Invalid> {
+pub fn path_of(profile: &Profile, name: &str) -> Option<FilePath> {
     let spelt = value::plain(name).replace('.', "_");
     let mut parts = spelt.split(['/', '\\']).map(str::trim).filter(|part| !part.is_empty());
     let answering = |part| names(profile).filter(move |(path, name)| answers_to(*path, name, part));
@@ -76,7 +80,7 @@ pub fn resolve(profile: &Profile, name: &str) -> Result<FilePath, Invalid> {
         Some(id) => directory.child(id),
         None => answering(part).map(|(path, _)| path).find(|path| path.parent() == Some(directory)),
     };
-    first.and_then(|first| parts.try_fold(first, below)).ok_or_else(|| missing(profile, name, ""))
+    parts.try_fold(first?, below)
 }
 
 pub fn find<'a>(profile: &'a Profile, name: &str) -> Result<&'a File, Invalid> {

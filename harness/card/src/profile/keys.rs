@@ -93,7 +93,7 @@ pub fn set(profile: &mut Profile, key: &str, text: &str, folder: &Path) -> Resul
     // Where a key and a file share a name, as `prl` does, only the file takes more than plain text.
     let suits_only_a_file = head != key || !value.is_str() || value::is_removal(&value);
     let is_key = !suits_only_a_file && names().any(|name| name == value::plain(head));
-    let is_file = !is_key && (head.contains('/') || files::resolve(profile, head).is_ok());
+    let is_file = !is_key && (head.contains('/') || files::path_of(profile, head).is_some());
     let mut value = key.rsplit('.').fold(value, |inner, part| value::nest(part, inner));
     if is_file {
         value = value::nest(FILES, value);

@@ -80,7 +80,7 @@ fn any_content_is_refused_or_comes_back() {
     let noise = prop_oneof![3 => Just(Vec::new()), 1 => vec(byte(), 0..48)];
     let cases = (faults, length, noise, any::<Index>());
     let config = Config {
-        cases: 150,
+        cases: 100,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

@@ -183,16 +183,16 @@ proptest! {
         script in any_script(),
     ) {
         let names = "IMSI_M IMSI_T ACCOLC TERM ACP AH AOP CDMAHOME MDN MSISDN PRL EPRL CSSPR RUIMID \
-                     ESN_ME NAMLOCK SMS UST GBABP GBANL 2F06 ICCID";
+                     ESN_ME NAMLOCK SMS UST GBABP GBANL ARR ICCID";
         let mut profile = card_of(edition, &[]);
         for (name, content) in names.split(' ').zip(contents) {
-            let Ok(file) = profile.find(name) else { continue };
+            let Some(file) = profile.files().find(|file| file.name == name) else { continue };
             let size = if file.structure.record_length().is_some() { "record_length" } else { "size" };
             let value = match content.len() {
                 0 => "false".into(),
                 n => format!("{{ {size} = {n}, content = '{}' }}", hex::upper(&content)),
             };
-            profile.set(name, &value, Path::new(".")).unwrap();
+            profile.set(&file.path.to_string(), &value, Path::new(".")).unwrap();
         }
         run(&profile, &script)?;
     }
