@@ -67,7 +67,7 @@ pub fn toolkit_text(bytes: &[u8]) {
 /// Whatever merges must go through every report.
 pub fn merge(bytes: &[u8]) {
     let nowhere = || Output::create(Path::new("/dev/null")).unwrap();
-    let describe: ruim_report::Describe = |exchanges| {
+    let describe: ruim_report::Describe = |exchanges, _| {
         exchanges.iter().map(|e| ruim_card::describe(&e.command, &e.response)).collect()
     };
     match as_file(bytes, |path| shown(ruim_report::merge::merge(&[path.into()]))) {

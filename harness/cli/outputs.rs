@@ -69,8 +69,9 @@ impl OutputArgs {
 }
 
 /// Decodes each exchange in the light of those before it.
-pub fn describe(exchanges: &[Exchange]) -> Vec<Field> {
-    let mut describer = ruim_card::Describer::default();
+pub fn describe(exchanges: &[Exchange], edition: Option<&str>) -> Vec<Field> {
+    let edition = ruim_card::Edition::ALL.into_iter().find(|known| Some(known.name()) == edition);
+    let mut describer = edition.map(ruim_card::Describer::new).unwrap_or_default();
     exchanges.iter().map(|exchange| describer.next(&exchange.command, &exchange.response)).collect()
 }
 

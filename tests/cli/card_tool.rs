@@ -19,7 +19,7 @@ fn an_image_is_made_listed_and_shown() {
     assert_eq!(
         card(&folder, "show my.card imsi_m").exits(0).stdout,
         "3F00/7F25/6F22 IMSI_M: transparent 10\n  class: 0\n  s2: 012\n  s1: 3456789\n  \
-         imsi_11_12: 26\n  addr_num: 0\n  programmed: 1\n  mcc: 310\n"
+         imsi_11_12: 26\n  addr_num: 0\n  programmed: 1\n  mcc: 310\n  IMSI: 310260123456789\n"
     );
     let listed = card(&folder, "list my.card --json -").exits(0).json();
     let iccid = listed["files"].as_array().unwrap().iter().find(|file| file["name"] == "ICCID");
@@ -144,4 +144,14 @@ fn edits_at_the_same_time_are_all_kept() {
         assert!(child.wait().unwrap().success());
     }
     assert_eq!(card(&folder, "show my.card ADN").stdout.matches("number: 55").count(), 4);
+}
+
+#[test]
+fn a_merged_report_decodes_files_by_the_cards_revision() {
+    let folder = Scratch::new();
+    let lines = "profile rev0\nA020000108 31323334FFFFFFFF\nA0A4000002 7F25\nA0A4000002 6F35";
+    folder.write("lock.vec", format!("{lines}\nA0B0000001 => 01 9000"));
+    folder.ruim(&["run", "--target", "model", "lock.vec", "--json", "lock.json"]).exits(0);
+    let page = folder.ruim(&["merge", "lock.json", "--html", "-"]).exits(0).stdout;
+    assert!(page.contains("1 (unlocked)") && !page.contains("lock_state"));
 }

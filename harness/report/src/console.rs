@@ -80,7 +80,8 @@ impl Console {
         for atr in &test.atrs {
             self.block(&format!("{:<32} {}", "ATR", hex::spaced(atr)))?;
         }
-        for (exchange, decoded) in test.exchanges.iter().zip(describe(&test.exchanges)) {
+        let described = describe(&test.exchanges, test.edition.as_deref());
+        for (exchange, decoded) in test.exchanges.iter().zip(described) {
             let name = format!("{} {}", decoded.name, decoded.value);
             self.block(&format!("{name:<32} {} => {}", exchange.command, exchange.response))?;
         }

@@ -35,4 +35,5 @@ pub use summary::{Summary, Totals};
 pub use wording::{counted, headline};
 
 /// Decodes a conversation for a person to read: a field for each exchange, named after its command.
-pub type Describe = fn(&[ruim_results::Exchange]) -> Vec<ruim_results::Field>;
+/// It is also given the card's edition, where a result names one.
+pub type Describe = fn(&[ruim_results::Exchange], Option<&str>) -> Vec<ruim_results::Field>;

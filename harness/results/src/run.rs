@@ -56,6 +56,9 @@ pub struct TestResult {
     pub atrs: Vec<Bytes>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub margins: Vec<Margin>,
+    /// `rev0` for a card of revision 0, some of whose files decode differently.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edition: Option<String>,
     /// The path of its waveform.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waves: Option<String>,

@@ -9,7 +9,7 @@ mod skip;
 
 use crate::target::{Activity, Target};
 use crate::vector::Test;
-use ruim_card::Profile;
+use ruim_card::{Edition, Profile};
 use ruim_results::{Status, TestResult};
 use session::Session;
 use sha2::{Digest, Sha256};
@@ -72,6 +72,13 @@ impl Test {
     }
 
     fn blank_result(&self) -> TestResult {
-        TestResult { name: self.name.clone(), file: self.file.clone(), ..TestResult::default() }
+        let edition =
+            (self.profile.edition() == Edition::Rev0).then(|| Edition::Rev0.name().into());
+        TestResult {
+            name: self.name.clone(),
+            file: self.file.clone(),
+            edition,
+            ..TestResult::default()
+        }
     }
 }

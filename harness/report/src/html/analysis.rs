@@ -18,7 +18,7 @@ pub fn analysis_page(
     let mut page = Page(output);
     page.begin()?;
     let (mut phrasebook, mut latencies) = (Phrasebook::default(), Latencies::default());
-    for (exchange, decoded) in analysis.exchanges.iter().zip(describe(&analysis.exchanges)) {
+    for (exchange, decoded) in analysis.exchanges.iter().zip(describe(&analysis.exchanges, None)) {
         let number = phrasebook.number(&mut page, exchange, &decoded)?;
         page.record("exchange", &(number, exchange.time_s, exchange.duration_s))?;
         latencies.add(&decoded.name, exchange.duration_s.unwrap_or(0.0));

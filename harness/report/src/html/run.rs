@@ -54,7 +54,7 @@ impl Html {
         }
         for exchange in &test.exchanges {
             let kind = exchange.command.iter().take(2).copied().collect();
-            let alone = || (self.describe)(std::slice::from_ref(exchange)).remove(0).name;
+            let alone = || (self.describe)(std::slice::from_ref(exchange), None).remove(0).name;
             let name = self.names.entry(kind).or_insert_with(alone);
             self.latencies.add(name, exchange.cycles.unwrap_or(0) as f64);
         }
@@ -75,7 +75,8 @@ impl Html {
     fn write_in_full(&mut self, test: &TestResult) -> io::Result<usize> {
         let (mut page, before) = (Page(&mut self.output), self.phrasebook.size);
         let mut exchanges = Vec::new();
-        for (exchange, decoded) in test.exchanges.iter().zip((self.describe)(&test.exchanges)) {
+        let described = (self.describe)(&test.exchanges, test.edition.as_deref());
+        for (exchange, decoded) in test.exchanges.iter().zip(described) {
             let number = self.phrasebook.number(&mut page, exchange, &decoded)?;
             exchanges.push((number, exchange.cycle, exchange.cycles));
         }

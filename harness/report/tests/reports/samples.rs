@@ -61,7 +61,7 @@ pub fn info(planned: u64) -> RunInfo {
     }
 }
 
-pub fn describe(exchanges: &[Exchange]) -> Vec<Field> {
+pub fn describe(exchanges: &[Exchange], _: Option<&str>) -> Vec<Field> {
     exchanges.iter().map(|exchange| decoded(&exchange.command, &exchange.response)).collect()
 }
 
