@@ -9,6 +9,7 @@ mod interrupts;
 mod output_errors;
 mod pcsc;
 mod plan;
+mod random;
 mod real_data;
 mod reference_card;
 mod register_map;

@@ -6,7 +6,10 @@ use crate::target::{Bench, Kind, TargetArgs};
 use ruim_bench::Test;
 use ruim_random::{Trial, shrink};
 use ruim_results::{Finding, Side, Status, TestResult};
+use std::io::Write;
 use std::sync::{Mutex, PoisonError};
+
+const DEFAULT_FOLDER: &str = "ruim-failures";
 
 /// Once so many of a run's first tests have failed, later failures are not shrunk.
 const ENOUGH_FAILURES: usize = 5;
@@ -37,19 +40,22 @@ impl<'a> Failures<'a> {
         (test, result): (Test, TestResult),
     ) -> anyhow::Result<(Test, TestResult)> {
         let (args, campaign) = (self.tests.args, &self.tests.args.campaign);
+        let words = ["random", "--count", &(number + 1).to_string(), "--filter", &test.name];
+        let whole = TestResult { repeat: Some(campaign.command_line(&words)), ..result };
         // A real card does not start each trial afresh.
         if campaign.target.target == Kind::Pcsc || self.comes_late(bench, place)? {
-            let words = ["random", "--count", &(number + 1).to_string(), "--filter", &test.name];
-            let repeat = Some(campaign.command_line(&words));
-            return Ok((test, TestResult { repeat, ..result }));
+            return Ok((test, whole));
         }
         let name = format!("{}-seed{}.vec", test.name, campaign.selection.seed);
-        let path = args.failures.join(name);
+        let path = args.failures.as_deref().unwrap_or(DEFAULT_FOLDER.as_ref()).join(name);
         let file = path.display().to_string();
         let repeat = campaign.command_line(&["run", &file]);
-        let short = self.shrink(bench, &self.tests.generator.text(number), &result)?;
+        let short = self.shrink(bench, &self.tests.generator.text(number), &whole)?;
         let text = format!("# {}\n{short}", repeat.replace(char::is_control, " "));
-        write(&path, &text)?;
+        if let Err(error) = write(&path, &text) {
+            let _ = writeln!(std::io::stderr(), "warning: {error:#}");
+            return Ok((test, whole));
+        }
         let test = self.tests.parse(&file, &text)?;
         let result = TestResult { repeat: Some(repeat), ..bench.run(&test)?.result };
         // Whatever the short test does, the long one has failed.

@@ -5,7 +5,7 @@ mod success;
 
 use crate::campaign::{CampaignArgs, Plan};
 use crate::target::{Kind, TargetArgs};
-use crate::{Verdict, interrupt};
+use crate::{Verdict, interrupt, waves};
 use anyhow::{Context, ensure};
 use failures::Failures;
 use ruim::cache::digest;
@@ -35,9 +35,9 @@ pub struct Args {
     /// Write each test into this folder, as a vector file
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
-    /// Where a failure goes once it has been shrunk
-    #[arg(long, value_name = "DIR", default_value = "ruim-failures")]
-    failures: PathBuf,
+    /// Where a failure goes once it has been shrunk [default: ruim-failures]
+    #[arg(long, value_name = "DIR")]
+    failures: Option<PathBuf>,
     #[command(flatten)]
     campaign: CampaignArgs,
 }
@@ -66,6 +66,7 @@ impl Tests<'_> {
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let Args { campaign, count, save, .. } = &args;
     let (selection, profile) = (&campaign.selection, campaign.selection.load_profile()?);
+    [save, &args.failures].into_iter().flatten().try_for_each(|folder| waves::prepare(folder))?;
     let subject = subject(&campaign.target, &profile, selection.seed)?;
     let generator = Generator::new(&profile, subject, selection.seed);
     let tests = Tests { args: &args, profile, generator };

@@ -5,12 +5,23 @@
 use super::extent::Extent;
 use super::{Fate, Line};
 use crate::Subject;
+use Aspect::*;
 use ruim_iso7816::t1::BGT_ETUS;
 
 /// A mute card is provoked only if the wait for it takes no longer.
 const LONGEST_SILENCE: u64 = 600_000;
 
-type Inject = fn(&mut Line<'_>, &Extent);
+/// What a fault strikes.
+#[derive(Clone, Copy, PartialEq)]
+enum Aspect {
+    Edges,
+    Gaps,
+    Content,
+    Answer,
+}
+
+/// A fault, with its weight.
+type Row = (u32, (Aspect, fn(&mut Line<'_>, &Extent)));
 
 impl Line<'_> {
     /// Writes the faults of one command. `follows_response` allows one on the time before it.
@@ -25,25 +36,35 @@ impl Line<'_> {
         if can_go_mute && self.atr.work_wait() <= LONGEST_SILENCE && self.dice.chance(2) {
             return self.exhaust_retries(extent);
         }
-        let faults: [(u32, Inject); 16] = [
-            (12, |line, _| line.drift()),
-            (10, |line, extent| line.spoil_parity(extent.sent)),
-            (6, |line, extent| line.dawdle(extent)),
-            (10 * repeats, |line, extent| line.refuse(extent.received)),
-            (3 * repeats * ours, |line, extent| line.refuse_badly(extent)),
-            (4 * (repeats + t1) * ours, |line, extent| line.collide(extent)),
-            (2 * t0 * ours, |line, extent| line.repeat_early(extent)),
-            (3 * ours, |line, extent| line.hurry(extent)),
-            (3 * ours * u32::from(follows_response), |line, _| line.turn_early()),
-            (4 * ours, |line, extent| line.glitch_between(extent)),
-            (6 * own_uart * is_wide, |line, extent| line.distort(extent)),
-            (12 * t1, |line, extent| line.spoil_block(extent)),
-            (6 * t1, |line, extent| line.lose_block(extent)),
-            (12 * ours * u32::from(extent.command_blocks > 1), |line, extent| line.abort(extent)),
-            (5 * t1 * ours, |line, extent| line.corrupt_answer(extent)),
-            (2 * t1 * ours, |line, extent| line.stall(extent)),
+        let is_chained = u32::from(extent.command_blocks > 1);
+        let tolerable: [Row; 3] = [
+            (12, (Edges, |line, _| line.drift())),
+            (6, (Gaps, |line, extent| line.dawdle(extent))),
+            (10 * repeats, (Answer, |line, extent| line.refuse(extent.received))),
         ];
-        self.dice.weighted(&faults)(self, extent);
+        let others: [Row; 13] = [
+            (10, (Content, |line, extent| line.spoil_parity(extent.sent))),
+            (3 * repeats * ours, (Answer, |line, extent| line.refuse_badly(extent))),
+            (4 * (repeats + t1) * ours, (Answer, |line, extent| line.collide(extent))),
+            (2 * t0 * ours, (Content, |line, extent| line.repeat_early(extent))),
+            (3 * ours, (Gaps, |line, extent| line.hurry(extent))),
+            (3 * ours * u32::from(follows_response), (Gaps, |line, _| line.turn_early())),
+            (4 * ours, (Gaps, |line, extent| line.glitch_between(extent))),
+            (6 * own_uart * is_wide, (Edges, |line, extent| line.distort(extent))),
+            (12 * t1, (Content, |line, extent| line.spoil_block(extent))),
+            (6 * t1, (Answer, |line, extent| line.lose_block(extent))),
+            (12 * ours * is_chained, (Content, |line, extent| line.abort(extent))),
+            (5 * t1 * ours, (Answer, |line, extent| line.corrupt_answer(extent))),
+            (2 * t1 * ours, (Gaps, |line, extent| line.stall(extent))),
+        ];
+        // What is within tolerance may come on top of any fault that strikes elsewhere.
+        let (aspect, inject) = self.dice.weighted(&[&tolerable[..], &others].concat());
+        inject(self, extent);
+        for (weight, (its_aspect, inject)) in tolerable {
+            if weight > 0 && its_aspect != aspect && self.dice.chance(15) {
+                inject(self, extent);
+            }
+        }
         Fate::Answered
     }
 

@@ -7,7 +7,7 @@ use ruim_cave::{State, TABLE};
 use ruim_text::hex;
 
 /// Runs in one scenario, which counts as so many commands.
-const RUNS: usize = 40;
+const RUNS: usize = 48;
 const COMMANDS: usize = 5;
 
 pub fn run_alone(handset: &mut Handset<'_>) -> Option<()> {

@@ -48,7 +48,7 @@ pub static THEMES: [Theme; 9] = [
     theme("ip", 2, Omh, ip::authenticate),
     Theme { needs: can_be_changed, ..theme("toolkit", 3, Omh, toolkit::converse) },
     Theme { needs: can_be_changed, ..theme("usim", 4, Uicc, usim::use_application) },
-    Theme { needs: Subject::is_personalised, ..theme("core", 3, Rev0, core::run_alone) },
+    Theme { needs: Subject::is_personalised, ..theme("core", 4, Rev0, core::run_alone) },
     Theme { needs: Subject::has_pins, is_noisy: true, ..theme("line", 4, Rev0, files::visit) },
 ];
 

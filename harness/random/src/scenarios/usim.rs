@@ -1,4 +1,4 @@
-//! The USIM on a logical channel (TS 102 221 11.1.16 and 11.1.17, TS 31.102 7.1).
+//! The USIM on a logical channel (TS 102 221 11.1.16 to 11.1.19, TS 31.102 7.1).
 
 use super::files;
 use super::network::{Quintet, derive, hmac_sha256};
@@ -8,6 +8,7 @@ use ruim_codec::tlv::encode;
 
 const MANAGE_CHANNEL: u8 = 0x70;
 const TERMINAL_CAPABILITY: u8 = 0xAA;
+const GET_CHALLENGE: u8 = 0x84;
 const AUTHENTICATE: u8 = 0x88;
 const AUTHENTICATE_BLOCKS: u8 = 0x89;
 
@@ -33,6 +34,10 @@ pub fn use_application(handset: &mut Handset<'_>) -> Option<()> {
             )?;
         }
         1 | 2 => files::visit(handset)?,
+        3 => {
+            let length = handset.dice.length(256);
+            handset.get([handset.class, GET_CHALLENGE, 0, 0], length)?;
+        }
         _ => authenticate(handset)?,
     }
     if handset.class != 0 && handset.dice.chance(90) {
