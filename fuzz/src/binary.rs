@@ -4,6 +4,7 @@ use crate::shown;
 use ruim_card::{Card, Describer, Edition, FromSeed, Profile};
 use ruim_codec::{prl, tlv};
 use ruim_iso7816::t1::{Block, Edc};
+use ruim_iso7816::{Event, Monitor, Rate, Side, Waveform};
 use ruim_toolkit::{Envelope, ProactiveCommand, TerminalResponse};
 
 /// TLV in both forms, and the messages and frames that are made of bytes like it.
@@ -52,4 +53,34 @@ pub fn commands(input: &[u8]) {
         describer.clone().next(command, bytes);
         describer.next(command, &response);
     }
+}
+
+/// Traffic as pairs of an action and a byte, seen with each side's drive and as a capture of I/O.
+pub fn wire(input: &[u8]) {
+    let mut wave = Waveform::activated();
+    for pair in input.chunks_exact(2).take(400) {
+        let (side, byte) = ([Side::Card, Side::Terminal][usize::from(pair[0] & 1)], pair[1]);
+        let (clocks, high) = (u64::from(byte).pow(3) / 4, side == Side::Card);
+        match pair[0] >> 1 & 15 {
+            8 => wave.send_levels(side, wave.convention.levels(byte) ^ 1 << 9),
+            9 => wave.pulse(side, wave.rate.clocks(21) / 2, clocks + 1),
+            10 => wave.after(clocks),
+            11 => wave.contact(clocks, Event::Rst(high)),
+            12 => wave.contact(clocks, Event::ClockStop { high }).contact(0, Event::ClockStart),
+            13 => {
+                wave.rate = Rate::from_code(byte).unwrap_or_default();
+                continue;
+            }
+            _ => wave.send(side, &[byte]),
+        };
+    }
+    let mut monitor = Monitor::default();
+    wave.drives().into_iter().for_each(|(cycle, event)| monitor.observe(cycle, event));
+    monitor.finish(wave.end());
+    let row = |(cycle, event): (u64, Event)| match event {
+        Event::Line { high } => Some(format!("{},{}\n", 280 * cycle, u8::from(high))),
+        _ => None,
+    };
+    let rows: String = wave.line().into_iter().filter_map(row).collect();
+    crate::files::capture(format!("Time [ns],IO\n0,1\n{rows}1e15,1\n").as_bytes());
 }

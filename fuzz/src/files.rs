@@ -2,6 +2,7 @@
 
 use crate::shown;
 use ruim_bench::{ModelTarget, Runner, VectorFile};
+use ruim_capture::{AtrList, Capture, Options, VectorWriter};
 use ruim_card::{Card, Edition, Profile};
 use ruim_report::merge::Merged;
 use ruim_report::{Console, Html, Junit, Output, Report, Reports, coverage};
@@ -50,11 +51,25 @@ pub fn image(bytes: &[u8]) {
 /// An ATR as bytes, as pasted hex, and in a list of known cards.
 pub fn atr(bytes: &[u8]) {
     ruim_capture::explain_atr(bytes, None);
-    let pasted = shown(ruim_text::hex::parse(&ruim_text::decode(bytes)));
-    pasted.map(|atr| ruim_capture::explain_atr(&atr, Some(4e6)));
+    for atr in shown(AtrList::parse("input", &ruim_text::decode(bytes))).unwrap_or_default().atrs {
+        ruim_capture::explain_atr(&atr, Some(4e6));
+    }
     as_file(bytes, |path| {
         shown(ruim_capture::CardList::load(path)).map(|list| list.names(b"\x3B\x10\x96"))
     });
+}
+
+/// A capture in any format. The vectors that it turns into must parse.
+pub fn capture(bytes: &[u8]) {
+    let mut vectors = VectorWriter::new(Vec::new(), "input").unwrap();
+    let mut write = |item| vectors.write(&item);
+    let analyze = |path: &Path| Capture::open(path, Options::default())?.analyze(&mut write);
+    if shown(as_file(bytes, analyze)).is_some_and(|analysis| analysis.exchange_count > 0) {
+        let text = String::from_utf8(vectors.finish().unwrap()).unwrap();
+        let (file, profile) =
+            (VectorFile::new("input.vec", &text), Profile::built_in(Edition::Omh));
+        file.tests(&profile).for_each(|test| drop(test.map_err(|e| e.to_string()).unwrap()));
+    }
 }
 
 pub fn toolkit_text(bytes: &[u8]) {

@@ -9,6 +9,7 @@ pub type Parser = fn(&[u8]);
 /// Each has a folder of the same name under `fuzz/inputs`.
 pub const PARSERS: &[(&str, Parser)] = &[
     ("atr", files::atr),
+    ("capture", files::capture),
     ("command", binary::commands),
     ("file", binary::file_content),
     ("image", files::image),
@@ -17,6 +18,7 @@ pub const PARSERS: &[(&str, Parser)] = &[
     ("tlv", binary::tlv),
     ("toolkit-text", files::toolkit_text),
     ("vector", files::vector),
+    ("wire", binary::wire),
 ];
 
 /// Does what a caller would: looks at the value, or prints the error.

@@ -1,1 +1,85 @@
-//! End-to-end tests.
+//! `ruim atr` and `ruim analyze`.
+
+mod atr;
+mod own_waves;
+mod recordings;
+
+use crate::support::{Scratch, outcome, repository};
+use ruim_iso7816::RULES;
+use serde_json::Value;
+
+/// The rules of a document's findings of one severity.
+fn rules<'a>(document: &'a Value, severity: &str) -> Vec<&'a str> {
+    let findings = document["findings"].as_array().unwrap().iter();
+    let chosen = findings.filter(|finding| finding["severity"] == severity);
+    chosen.map(|finding| finding["rule"].as_str().unwrap()).collect()
+}
+
+fn exchanges(document: &Value) -> Vec<String> {
+    let text = |exchange: &Value| format!("{} {}", exchange["command"], exchange["response"]);
+    document["exchanges"].as_array().unwrap().iter().map(text).collect()
+}
+
+/// With `a.fst`, a simulator's waves of the ATR 3B 00 and one SELECT.
+fn with_capture() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("a.fst", include_bytes!("../../fuzz/inputs/capture/icarus.fst"));
+    scratch
+}
+
+#[test]
+fn a_capture_goes_to_every_report() {
+    let scratch = with_capture();
+    let files = ["--json", "a.json", "--html", "a.html", "--pcap", "a.pcap", "--vectors", "a.vec"];
+    let console = scratch.ruim(&[&["analyze", "a.fst"], &files[..]].concat()).exits(0).stdout;
+    for part in ["ATR 3B 00", "SELECT MF", "guard-time", "Not checked", "0 errors"] {
+        assert!(console.contains(part), "{part}: {console}");
+    }
+    let json: Value = serde_json::from_str(&scratch.read("a.json")).unwrap();
+    assert!(json["format"] == 1 && json["clock_hz"] == 3_571_429.0 && json["atrs"][0]["fi"] == 372);
+    assert!(scratch.read("a.html").contains("A0A40000023F00"));
+    assert!(scratch.read("a.vec").ends_with("reset => 3B 00\nA0 A4 00 00 02 3F00 => 9F16\n"));
+    let apdus = scratch.ruim(&["analyze", "a.pcap", "--apdus"]).exits(0).stdout;
+    assert_eq!(apdus, "a0a4000002 3f00 9f16\n");
+}
+
+#[test]
+fn wireshark_dissects_the_packets() {
+    let scratch = with_capture();
+    scratch.ruim(&["analyze", "a.fst", "--pcap", "a.pcap"]).exits(0);
+    let fields = ["iso7816.atr.t0", "gsm_sim.apdu.ins", "gsm_sim.file_id", "gsm_sim.apdu.sw"];
+    let mut tshark = scratch.program("tshark");
+    tshark
+        .args(["-n", "-r", "a.pcap", "-T", "fields"])
+        .args(fields.map(|name| format!("-e{name}")));
+    assert_eq!(outcome(&mut tshark).exits(0).stdout, "0x00\t\t\t\n\t0xa4\t0x3f00\t0x9f16\n");
+}
+
+#[test]
+fn what_cannot_be_read_or_written_is_named() {
+    let scratch = with_capture();
+    for (args, cause) in [
+        (&["absent.sr"][..], "absent.sr: No such file"),
+        (&["."], "not a regular file"),
+        (&["a.fst", "--io", "dio"], "has no signal \"dio\""),
+        (&["a.fst", "--clock-hz", "0"], "expected 1 kHz to 10 GHz"),
+        (&["a.fst", "--vectors", "a.fst"], "would overwrite"),
+        (&["a.fst", "--json", "/dev/full"], "No space left"),
+        (&["a.fst", "--json", "-", "--apdus"], "two reports"),
+    ] {
+        let stderr = scratch.ruim(&[&["analyze"], args].concat()).exits(2).stderr;
+        assert!(stderr.contains(cause), "{args:?}: {stderr}");
+    }
+}
+
+#[test]
+fn the_manual_lists_the_rules_of_the_code() {
+    let row = |rule: &ruim_iso7816::RuleInfo| {
+        let culprit = format!("{:?}", rule.culprit).to_lowercase();
+        let (id, limit, needs, clause) = (rule.id, rule.limit, rule.needs.name(), rule.source);
+        format!("| `{id}` | {culprit} | {limit} | {needs} | {clause} |\n")
+    };
+    let table: String = RULES.iter().map(row).collect();
+    let page = std::fs::read_to_string(repository("docs/wire-rules.md")).unwrap();
+    assert!(page.contains(&format!("|---|\n{table}\n")), "the table should be:\n{table}");
+}

@@ -4,7 +4,7 @@
 //! `blur` is how far sampling may have moved an edge.
 
 use ruim_iso7816::atr::MAX_LENGTH;
-use ruim_iso7816::{Atr, Convention};
+use ruim_iso7816::{Atr, Convention, Pps};
 
 /// The characters that are read to settle on a rate.
 const SAMPLE: usize = 40;
@@ -29,6 +29,7 @@ pub struct Fit {
 #[derive(Default)]
 struct Reading {
     bytes: Vec<u8>,
+    starts: Vec<f64>,
     convention: Option<Convention>,
     /// Each edge inside a character: its bit boundary, its time from the start edge, and
     /// whether it falls.
@@ -48,6 +49,7 @@ impl Reading {
                 break;
             }
             reading.bytes.push(convention.decode(levels).0);
+            reading.starts.push(edges[0]);
             let offsets = edges[..used].iter().map(|edge| edge - edges[0]).enumerate().skip(1);
             reading.marks.extend(
                 offsets.map(|(index, offset)| ((offset / etu).round(), offset, index % 2 == 0)),
@@ -67,7 +69,9 @@ impl Reading {
         let scatter =
             (errors().map(|error| error * error).sum::<f64>() / marks().count() as f64).sqrt();
         // Sampling errors repeat from character to character, so many marks do not cancel them.
-        let doubt = (blur + scatter) / etu / weight.sqrt().min(18.0);
+        // Nor do they cancel a sender's own, such as edges rounded up to whole clocks.
+        let own_scatter = (scatter * scatter - blur * blur / 6.0).max(0.0).sqrt();
+        let doubt = (blur + scatter + 6.0 * own_scatter) / etu / weight.sqrt().min(18.0);
         Some(Fit {
             etu,
             doubt,
@@ -178,6 +182,16 @@ pub fn start(edges: &[f64], idle: Option<f64>, blur: f64) -> Option<Start> {
     let Some((fit, atr)) = atr(edges, blur) else { return traffic() };
     // 3B is an ordinary data byte too, but no byte before it leaves the line high this long.
     let is_alone = idle.is_some_and(|idle| idle > 13.0 * fit.etu);
-    let is_sound = atr.faults().is_empty() && (idle.is_none() || atr.has_tck());
+    let is_sound = atr.faults().is_empty()
+        && (atr.has_tck() || idle.is_none() && ends_after(atr.bytes().len(), edges, fit.etu, blur));
     if is_alone || is_sound { Some(Start { fit, is_atr: true }) } else { traffic() }
+}
+
+/// Whether a pause, a PPS or nothing readable follows the first `count` characters.
+fn ends_after(count: usize, edges: &[f64], etu: f64, blur: f64) -> bool {
+    let Reading { bytes, starts, .. } =
+        Reading::of(edges, etu, blur, |bytes| bytes.len() < count + 6);
+    let Some(&[before, last, after]) = starts.get(count - 2..=count) else { return true };
+    after - last > 1.25 * (last - before)
+        || (count..=bytes.len()).any(|end| Pps::parse(&bytes[count..end]).is_ok())
 }

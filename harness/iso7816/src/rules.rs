@@ -25,6 +25,19 @@ pub enum Needs {
     Seconds,
 }
 
+impl Needs {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Io => "I/O",
+            Self::Rst => "RST",
+            Self::Clk => "CLK",
+            Self::Vcc => "VCC",
+            Self::Drives => "a run",
+            Self::Seconds => "a captured CLK",
+        }
+    }
+}
+
 /// A row of [`RULES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RuleInfo {

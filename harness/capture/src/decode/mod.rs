@@ -42,7 +42,8 @@ pub fn run(
         transcript.note("CLK is on record, so the clock frequency given is not used".into());
     }
 
-    let mut probe = Probe::new(plan, tick, origin, Tuner::new(plan, tick, options, transcript));
+    let mut probe =
+        Probe::new(plan, tick, origin, Tuner::new(plan, tick, origin, options, transcript));
     let ending = source.scan(&mut probe)?;
     let end = origin + ending.time as f64 * tick;
     let outcome = probe.finish(ending.time);

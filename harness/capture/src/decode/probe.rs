@@ -82,17 +82,18 @@ impl<'a, 'b> Probe<'a, 'b> {
         self.notice_stop();
         let (before, now) = (self.levels, self.next);
         self.levels = now;
-        if now[VCC] && !before[VCC] {
+        let clock_starts = self.counter.as_mut().is_some_and(|counter| {
+            counter.is_high = now[CLK];
+            now[CLK] && !before[CLK] && counter.rise(self.time)
+        });
+        let gets_power = now[VCC] && !before[VCC];
+        if gets_power {
             self.emit(Event::Vcc(true));
         }
-        if let Some(counter) = &mut self.counter {
-            counter.is_high = now[CLK];
-            if now[CLK] && !before[CLK] && counter.rise(self.time) {
-                // The first edge counts, unless the card only gets its power with it.
-                let counts = now[VCC] == before[VCC];
-                let start = self.timed(self.time, Event::ClockStart);
-                self.tuner.push(Timed { at: start.at - f64::from(u8::from(counts)), ..start });
-            }
+        if clock_starts {
+            // The first edge counts, unless the card only gets its power with it.
+            let start = self.timed(self.time, Event::ClockStart);
+            self.tuner.push(Timed { at: start.at - f64::from(u8::from(!gets_power)), ..start });
         }
         if now[RST] != before[RST] {
             self.emit(Event::Rst(now[RST]));

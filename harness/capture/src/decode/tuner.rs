@@ -16,12 +16,20 @@ const AHEAD: usize = 1024;
 const UNKNOWN_CLOCK: (f64, f64) = (2e6, 1.0);
 /// The drift of a clock between its measurement and its use.
 const DRIFT: f64 = 2e-4;
+/// A sender that rounds its bits to whole clocks may keep a rate this far from the true one.
+const ROUNDING: f64 = 0.005;
 /// Rates this far apart are different rates, not one badly kept.
 const ANOTHER_RATE: f64 = 0.08;
 /// So many characters, from both sides, show that the rate has really changed.
 const CONVINCING: usize = 12;
 /// After so many falls that start no traffic, only some are tried.
 const PATIENCE: u64 = 2048;
+/// No character keeps I/O low for so many seconds: 11 etu at 1 MHz.
+const UNPOWERED: f64 = 4.1e-3;
+/// A card that is off for so many clocks' time is no glitch.
+const MISSING_CLOCKS: f64 = 300.0;
+/// The clock at which an ATR is sent, with some allowance.
+const USUAL_HZ: std::ops::Range<f64> = 0.9e6..5.5e6;
 
 #[derive(Clone, Copy)]
 pub struct Timed {
@@ -63,6 +71,8 @@ pub struct Tuner<'a, 'b> {
     is_tuned: bool,
     /// The card was seen to get its power, and has said nothing since.
     is_fresh: bool,
+    /// When the capture began, until I/O first falls.
+    began: Option<Timed>,
     last_rise: Option<f64>,
     failed_starts: u64,
 }
@@ -71,6 +81,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
     pub fn new(
         plan: &Plan,
         tick: f64,
+        origin: f64,
         options: &Options,
         transcript: &'a mut Transcript<'b>,
     ) -> Self {
@@ -91,6 +102,8 @@ impl<'a, 'b> Tuner<'a, 'b> {
             clock: plan.clock.map(|clock| clock.starts_running),
             io: true,
         };
+        let seconds = origin + plan.start as f64 * tick;
+        let at = if plan.clock.is_some() { 0.0 } else { seconds };
         let data_sender = options.data_sender.clone();
         let config = Config {
             contacts,
@@ -112,6 +125,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
             first_hz: options.clock_hz.map(|hz| (hz, "as given")),
             is_tuned: false,
             is_fresh: false,
+            began: Some(Timed { seconds, at, hz: None, event: Event::Line { high: true } }),
             last_rise: None,
             failed_starts: 0,
         }
@@ -148,12 +162,32 @@ impl<'a, 'b> Tuner<'a, 'b> {
         let (mut queue, mut edges) =
             (std::mem::take(&mut self.queue), std::mem::take(&mut self.edges));
         let mut used = 0;
-        for timed in queue.drain(..count) {
-            self.take(timed, &edges[used..]);
+        for (index, &timed) in queue[..count].iter().enumerate() {
+            if self.is_power_cycle(timed, &queue[index + 1..]) {
+                let now = self.clocks(timed.at);
+                self.monitor.assume_deactivation(now);
+                (self.is_fresh, self.is_tuned) = (true, false);
+            } else {
+                self.take(timed, &edges[used..]);
+            }
             used += usize::from(matches!(timed.event, Event::Line { .. }));
         }
+        queue.drain(..count);
         edges.drain(..used);
         (self.queue, self.edges) = (queue, edges);
+    }
+
+    /// Without RST, a fall of I/O that lasts through a stop of the clock shows a loss of power.
+    fn is_power_cycle(&self, fall: Timed, later: &[Timed]) -> bool {
+        let (Some(hz), Event::Line { high: false }, false) = (fall.hz, fall.event, self.sees_reset)
+        else {
+            return false;
+        };
+        let mut edges = later.iter().filter(|timed| matches!(timed.event, Event::Line { .. }));
+        edges.next().is_some_and(|rise| {
+            (rise.seconds - fall.seconds) * hz > rise.at - fall.at + MISSING_CLOCKS
+                && edges.next().is_none_or(|next| next.at > rise.at)
+        })
     }
 
     /// `ahead` are the edges of I/O from this event on.
@@ -161,10 +195,15 @@ impl<'a, 'b> Tuner<'a, 'b> {
         let now = self.clocks(timed.at);
         self.relay.mark(now, timed.seconds, timed.hz.unwrap_or(self.scale.slope), timed.event);
         match timed.event {
-            Event::Line { high: false } => self.tune(timed, now, ahead),
+            Event::Line { high: false } => {
+                self.tune(timed, now, ahead);
+                self.began = None;
+            }
             Event::Line { high: true } => {
-                self.is_fresh |=
-                    self.last_rise.is_none() && self.failed_starts == 0 && !self.is_tuned;
+                let was_off = |began: Timed| {
+                    timed.at == began.at || timed.seconds - began.seconds > UNPOWERED
+                };
+                self.is_fresh |= !self.is_tuned && self.began.is_some_and(was_off);
                 self.last_rise = Some(timed.at);
             }
             Event::Rst(_) => {
@@ -196,13 +235,11 @@ impl<'a, 'b> Tuner<'a, 'b> {
 
     /// Decides how to read the character that may start with this fall.
     fn tune(&mut self, timed: Timed, now: f64, ahead: &[f64]) {
-        let idle = self.last_rise.map(|rise| timed.at - rise);
+        let idle = self.last_rise.map_or(0.0, |rise| timed.at - rise);
         match self.monitor.expectation(now) {
             None if self.sees_reset => return,
-            Some(expected) if self.is_tuned => {
-                self.stay_tuned(timed, now, ahead, idle.unwrap_or(0.0), expected)
-            }
-            _ => self.seek(timed, now, ahead, idle),
+            Some(expected) if self.is_tuned => self.stay_tuned(timed, now, ahead, idle, expected),
+            _ => self.seek(timed, now, ahead),
         }
         let is_between_commands = |expected: Expectation| expected.is_ts || expected.is_idle;
         if let Some(hz) = timed.hz.filter(|_| {
@@ -212,10 +249,29 @@ impl<'a, 'b> Tuner<'a, 'b> {
         }
     }
 
+    /// For how long I/O was idle before this fall, as [`fit::start`] takes it.
+    fn idle_before(&self, at: f64, ahead: &[f64]) -> Option<f64> {
+        if self.is_fresh {
+            return Some(f64::INFINITY);
+        }
+        let Some(began) = self.began else { return self.last_rise.map(|rise| at - rise) };
+        // An analyser that triggers on the first fall records little of the idle line.
+        let (idle, default) =
+            (at - self.last_rise.unwrap_or(began.at), Rate::DEFAULT.clocks_per_etu());
+        let etu = fit::atr(ahead, self.blur)?.0.etu;
+        let is_usual = if self.counts_clock {
+            !differ(etu, default)
+        } else {
+            USUAL_HZ.contains(&(default / etu))
+        };
+        // In a run of data I/O is seldom high for longer than the guard time and a parity bit.
+        (idle > etu * if is_usual { 3.5 } else { 13.0 }).then_some(f64::INFINITY)
+    }
+
     /// Looks for the start of traffic.
-    fn seek(&mut self, timed: Timed, now: f64, ahead: &[f64], idle: Option<f64>) {
+    fn seek(&mut self, timed: Timed, now: f64, ahead: &[f64]) {
         let is_tried = self.failed_starts < PATIENCE || self.failed_starts % 61 == 0;
-        let idle = idle.map(|idle| if self.is_fresh { f64::INFINITY } else { idle });
+        let idle = self.idle_before(timed.at, ahead);
         let start = if is_tried {
             fit::start(ahead, idle, self.blur)
         } else {
@@ -306,7 +362,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
         };
         self.monitor.join(now, etu, fit.convention);
         if !self.counts_clock {
-            self.set_clock(at, etu / fit.etu, fit.doubt);
+            self.set_clock(at, etu / fit.etu, fit.doubt + ROUNDING);
         }
     }
 

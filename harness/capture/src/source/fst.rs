@@ -1,59 +1,110 @@
-//! GTKWave's fast signal traces.
+//! GTKWave's fast signal traces: a header, blocks of changes, the signals' widths and their names.
+//!
+//! The libraries for this format hold a block's every timestamp in memory, and trust the sizes
+//! that a file states. This reader streams the times, and takes only one-bit signals.
 
-use super::{Ending, Hierarchy, Layout, Sink, Source, level};
+mod changes;
+mod packing;
+
+use super::{Ending, Hierarchy, Layout, Sink, Source};
 use crate::capture::Flaw;
-use fst_reader::{
-    FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, ReadSignalsError,
-};
+use flate2::read::GzDecoder;
+use packing::{Bytes, Region, invalid};
 use std::fs::File;
-use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{self, BufRead, BufReader, Read};
+
+const MAX_SIGNALS: u64 = 5_000_000;
+const MAX_NAME: u64 = 1 << 16;
+/// Deflate cannot do better, so only a length that is damaged could ask for more.
+const MAX_EXPANSION: u64 = 1100;
+
+// The kinds of block.
+const HEADER: u8 = 0;
+const CHANGES: [u8; 3] = [1, 5, changes::SIGNED_INDEX];
+const WIDTHS: u8 = 3;
+const NAMES_GZIP: u8 = 4;
+const NAMES_LZ4: u8 = 6;
+const NAMES_LZ4_TWICE: u8 = 7;
+const WRAPPER: u8 = 254;
 
 pub struct Dump {
-    reader: FstReader<BufReader<File>>,
+    file: File,
     layout: Layout,
+    /// The bytes that each signal takes among a block's initial values.
+    widths: Vec<u32>,
+    end_time: u64,
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Flaw {
-    format!("is a damaged or unfinished FST file: {cause}").into()
+fn damaged(error: io::Error) -> Flaw {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => {
+            "is a damaged or unfinished FST file: a block is cut off".into()
+        }
+        _ => format!("is a damaged or unfinished FST file: {error}").into(),
+    }
 }
 
-/// The reader trusts its input, and panics on some damage.
-fn guarded<T>(read: impl FnOnce() -> Result<T, Flaw>) -> Result<T, Flaw> {
-    catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(damaged("its blocks contradict each other")))
+/// The kind and the content of the block with which `rest` starts.
+fn next_block<'a>(rest: &mut Region<'a>) -> io::Result<Option<(u8, Region<'a>)>> {
+    if rest.len() == 0 {
+        return Ok(None);
+    }
+    let (kind, length) = (rest.byte()?, rest.word()?);
+    let length = length.checked_sub(8).ok_or(invalid("its writer did not close it"))?;
+    Ok(Some((kind, rest.front(length)?)))
+}
+
+/// The file itself, or a temporary copy of what it holds if it is packed as a whole.
+fn unwrapped(file: File) -> io::Result<File> {
+    let Some((WRAPPER, mut block)) = next_block(&mut Region::whole(&file)?)? else {
+        return Ok(file);
+    };
+    let length = block.word()?.min(block.len().saturating_mul(MAX_EXPANSION));
+    let mut copy = tempfile::tempfile()?;
+    io::copy(&mut GzDecoder::new(block).take(length), &mut copy)?;
+    Ok(copy)
 }
 
 impl Dump {
     pub fn open(file: File) -> Result<Self, Flaw> {
-        guarded(|| {
-            let mut reader = FstReader::open(BufReader::new(file)).map_err(damaged)?;
-            let (mut hierarchy, mut outcome) = (Hierarchy::default(), Ok(()));
-            let take = |entry| {
-                let step = match entry {
-                    FstHierarchyEntry::Scope { name, .. } => hierarchy.enter(&name),
-                    FstHierarchyEntry::Var { name, length: 1, handle, .. } => {
-                        hierarchy.declare(name, handle.get_index())
-                    }
-                    FstHierarchyEntry::UpScope => {
-                        hierarchy.scopes.pop();
-                        Ok(())
-                    }
-                    _ => Ok(()),
-                };
-                if outcome.is_ok() {
-                    outcome = step;
+        unwrapped(file).and_then(Self::read_tables).map_err(damaged)
+    }
+
+    fn read_tables(file: File) -> io::Result<Self> {
+        let (mut header, mut widths, mut names) = (None, None, None);
+        let mut rest = Region::whole(&file)?;
+        while let Some((kind, mut block)) = next_block(&mut rest)? {
+            match kind {
+                HEADER => {
+                    let (_, end_time, _) = (block.word()?, block.word()?, block.front(48)?);
+                    header = Some((end_time, block.byte()? as i8));
                 }
-            };
-            reader.read_hierarchy(take).map_err(damaged)?;
-            outcome?;
-            let tick = 10f64.powi(reader.get_header().timescale_exponent.into());
-            let channels = hierarchy.channels;
-            Ok(Self {
-                reader,
-                layout: Layout { format: "FST", channels, tick, origin: 0.0, is_sampled: false },
-            })
-        })
+                WIDTHS => widths = Some(read_widths(block)?),
+                NAMES_GZIP | NAMES_LZ4 | NAMES_LZ4_TWICE => {
+                    names = Some(unpack_names(kind, block)?)
+                }
+                _ => {}
+            }
+        }
+        let (Some((end_time, exponent)), Some(widths), Some(names)) = (header, widths, names)
+        else {
+            return Err(invalid("it has no list of signals, which a writer adds on closing it"));
+        };
+        let channels = read_names(names, &widths)?.channels;
+        let tick = 10f64.powi(exponent.into());
+        let layout = Layout { format: "FST", channels, tick, origin: 0.0, is_sampled: false };
+        Ok(Self { file, layout, widths, end_time })
+    }
+
+    fn read_changes(&self, sink: &mut dyn Sink) -> io::Result<u64> {
+        let (mut rest, mut reader) =
+            (Region::whole(&self.file)?, changes::Reader::new(&self.widths));
+        while let Some((kind, block)) = next_block(&mut rest)? {
+            if CHANGES.contains(&kind) && reader.read(kind, block, sink)?.is_break() {
+                break;
+            }
+        }
+        Ok(reader.time())
     }
 }
 
@@ -63,20 +114,76 @@ impl Source for Dump {
     }
 
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
-        let watched = (0..self.layout.signals()).filter(|&signal| sink.watches(signal));
-        let filter = FstFilter::filter_signals(watched.map(FstSignalHandle::from_index).collect());
-        let mut latest = 0;
-        let take = |time: u64, handle: FstSignalHandle, value: FstSignalValue| {
-            latest = time.max(latest);
-            let FstSignalValue::String(&[value]) = value else { return Ok(()) };
-            let enough = level(value)
-                .is_some_and(|high| sink.change(latest, handle.get_index(), high).is_break());
-            if enough { Err(()) } else { Ok(()) }
-        };
-        guarded(|| match self.reader.read_signals(&filter, take) {
-            Err(ReadSignalsError::ReadError(error)) => Err(damaged(error)),
-            Ok(()) | Err(ReadSignalsError::CallbackError(())) => Ok(()),
-        })?;
-        Ok(Ending { time: self.reader.get_header().end_time.max(latest), cut: None })
+        let time = self.read_changes(sink).map_err(damaged)?;
+        Ok(Ending { time: time.max(self.end_time), cut: None })
     }
+}
+
+fn read_widths(mut block: Region) -> io::Result<Vec<u32>> {
+    let (length, count) = (block.word()?, block.word()?);
+    if count > MAX_SIGNALS {
+        return Err(invalid(format!("it has more signals than the limit of {MAX_SIGNALS}")));
+    }
+    let mut widths = block.inflated(length);
+    let width = |stated| match stated as u32 {
+        // A real number, and a string.
+        0 => 8,
+        u32::MAX => 0,
+        bits => bits,
+    };
+    (0..count).map(|_| widths.varint().map(width)).collect()
+}
+
+fn unpack_names<'a>(kind: u8, mut block: Region<'a>) -> io::Result<Box<dyn BufRead + 'a>> {
+    let length = block.word()?;
+    if kind == NAMES_GZIP {
+        return Ok(Box::new(BufReader::new(GzDecoder::new(block).take(length))));
+    }
+    let packed = match kind {
+        NAMES_LZ4_TWICE => block.varint().and_then(|inner| packing::lz4(&block.bytes()?, inner))?,
+        _ => block.bytes()?,
+    };
+    Ok(Box::new(io::Cursor::new(packing::lz4(&packed, length)?)))
+}
+
+fn read_names(mut entries: impl BufRead, widths: &[u32]) -> io::Result<Hierarchy> {
+    // The tags of entries; any other is the type of a variable.
+    const EVENT: u8 = 0;
+    const PARAMETER: u8 = 2;
+    const ATTRIBUTE: u8 = 252;
+    const END_OF_ATTRIBUTE: u8 = 253;
+    const SCOPE: u8 = 254;
+    const END_OF_SCOPE: u8 = 255;
+
+    let (mut hierarchy, mut signals) = (Hierarchy::default(), 0);
+    while !entries.fill_buf()?.is_empty() {
+        match entries.byte()? {
+            SCOPE => {
+                let (_, name, _) = (entries.byte()?, text(&mut entries)?, text(&mut entries)?);
+                hierarchy.enter(&name).map_err(invalid)?;
+            }
+            END_OF_SCOPE => drop(hierarchy.scopes.pop()),
+            ATTRIBUTE => {
+                drop((entries.byte()?, entries.byte()?, text(&mut entries)?, entries.varint()?))
+            }
+            END_OF_ATTRIBUTE => {}
+            kind => {
+                let (_, name, _) = (entries.byte()?, text(&mut entries)?, entries.varint()?);
+                let alias = entries.varint()? as usize;
+                signals += usize::from(alias == 0);
+                let signal = if alias == 0 { signals } else { alias } - 1;
+                if widths.get(signal) == Some(&1) && !matches!(kind, EVENT | PARAMETER) {
+                    hierarchy.declare(name.replace(" [", "["), signal).map_err(invalid)?;
+                }
+            }
+        }
+    }
+    Ok(hierarchy)
+}
+
+fn text(entries: &mut impl BufRead) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    entries.take(MAX_NAME).read_until(0, &mut bytes)?;
+    bytes.pop_if(|last| *last == 0).ok_or(invalid("a name has no end"))?;
+    Ok(String::from_utf8_lossy(&bytes).into())
 }

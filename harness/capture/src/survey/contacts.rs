@@ -9,6 +9,7 @@ use crate::fit::{self, Start};
 use crate::source::Layout;
 use ruim_iso7816::Rate;
 use ruim_results::Field;
+use std::cmp::Reverse;
 
 /// With fewer samples a period, a clock with a duty cycle of 40 % loses edges.
 const SAMPLES_PER_CLOCK: f64 = 2.5;
@@ -63,6 +64,7 @@ impl<'a> Chooser<'a> {
             rst,
             vcc,
             blur: sampling.blur,
+            start: self.start,
             is_synchronous,
             summary: self.summary,
             notes: self.notes,
@@ -100,8 +102,10 @@ impl<'a> Chooser<'a> {
         }
         let candidates = self.candidates(Role::Io, None);
         // One side's own drive carries characters too, but fewer than the line.
-        let merit = |(choice, _): &(Choice, Traffic)| {
-            (choice.1 == BY_NAME, self.trace(choice.0).edges.len())
+        let merit = |(choice, traffic): &(Choice, Traffic)| {
+            let trace = self.trace(choice.0);
+            let talks = traffic.is_some_and(|(_, start)| trace.is_conversation(start));
+            (choice.1 == BY_NAME, talks, trace.edges.len())
         };
         let talking =
             candidates.iter().copied().map(examine).filter(|(_, traffic)| traffic.is_some());
@@ -170,7 +174,7 @@ impl<'a> Chooser<'a> {
         found.map(|channel| (channel, BY_NAME))
     }
 
-    /// The quiet signal that rises last before an ATR, once the clock runs.
+    /// The quiet signal that rises last before the first ATR, once the clock runs.
     fn behaves_as_reset(
         &self,
         io: usize,
@@ -197,10 +201,12 @@ impl<'a> Chooser<'a> {
             let trace = Some(self.trace(choice.0))
                 .filter(|trace| trace.edges.len() <= 64 && trace.is_high_at(talk))?;
             let is_other = self.layout.channels[choice.0].signal != self.layout.channels[io].signal;
-            Some((trace.rises().find(|&rise| is_other && is_release(trace, rise))?, choice.0))
+            let rise = trace.rises().find(|&rise| is_other && is_release(trace, rise))?;
+            let first_atr = Reverse(line.edges.partition_point(|&edge| edge <= rise));
+            Some((first_atr, rise, choice.0))
         };
         let latest = self.candidates(Role::Rst, None).into_iter().filter_map(release).max();
-        latest.map(|(_, channel)| (channel, "by behaviour"))
+        latest.map(|(.., channel)| (channel, "by behaviour"))
     }
 
     fn adopt(&mut self, role: Role, (channel, how): Choice) -> Contact {

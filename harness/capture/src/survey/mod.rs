@@ -43,6 +43,8 @@ pub struct Plan {
     pub vcc: Option<Contact>,
     /// How far sampling may have moved an edge, in ticks.
     pub blur: f64,
+    /// The tick at which the capture begins.
+    pub start: u64,
     /// I/O changes in step with CLK, a bit a clock, and shows no characters.
     pub is_synchronous: bool,
     pub summary: Vec<Field>,
@@ -71,7 +73,12 @@ impl Sink for Survey {
         };
         let has_filled = !trace.is_full() && trace.add(time, high, start);
         let may_be_io = self.named_io.is_none_or(|named| named == signal);
-        if has_filled && may_be_io && trace.find_traffic(start, self.blur).is_some() {
+        if has_filled
+            && may_be_io
+            && trace
+                .find_traffic(start, self.blur)
+                .is_some_and(|(_, traffic)| trace.is_conversation(traffic))
+        {
             return ControlFlow::Break(());
         }
         ControlFlow::Continue(())

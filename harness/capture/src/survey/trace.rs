@@ -89,9 +89,21 @@ impl Trace {
     /// When and how characters first appear, in a capture that began at `start`.
     pub fn find_traffic(&self, start: u64, blur: f64) -> Option<(u64, Start)> {
         let edges = self.from_fall(start);
-        (0..edges.len()).step_by(2).take(TRIES).find_map(|index| {
+        let found = (0..edges.len()).step_by(2).take(TRIES).find_map(|index| {
             let idle = index.checked_sub(1).map(|before| edges[index] - edges[before]);
             Some((edges[index] as u64, fit::start(&edges[index..], idle, blur)?))
-        })
+        });
+        let malformed_atr = || {
+            let (fit, _) = fit::atr(&edges, blur)?;
+            Some((edges[0] as u64, Start { fit, is_atr: true }))
+        };
+        found.or_else(malformed_atr)
+    }
+
+    /// Whether the traffic has an ATR or a pause. A clock that is sampled too slowly can read as
+    /// characters, but has neither.
+    pub fn is_conversation(&self, traffic: Start) -> bool {
+        let is_pause = |pair: &[u64]| (pair[1] - pair[0]) as f64 > 12.0 * traffic.fit.etu;
+        traffic.is_atr || self.edges.windows(2).any(is_pause)
     }
 }

@@ -39,6 +39,12 @@ impl Monitor {
         self.session.await_atr(None);
     }
 
+    /// Takes it that the card has lost its power unseen, which explains a stopped clock.
+    pub fn assume_deactivation(&mut self, now: f64) {
+        self.supply.end_stop_by_deactivation(&mut self.log);
+        self.assume_reset(now);
+    }
+
     /// Follows traffic in progress, of `etu` clocks a bit, finding the protocol and the start of
     /// an exchange from the characters.
     pub fn join(&mut self, now: f64, etu: f64, convention: Convention) {

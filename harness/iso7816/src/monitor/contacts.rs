@@ -234,7 +234,7 @@ impl Supply {
     }
 
     /// After a proper clock stop the contacts may go down in any order; otherwise RST goes first.
-    fn end_stop_by_deactivation(&mut self, log: &mut Log) {
+    pub fn end_stop_by_deactivation(&mut self, log: &mut Log) {
         match self.stop.take() {
             Some(stop) if stop.is_legal(log) => stop.judge(log),
             Some(stop) if self.rst.is_some() => {

@@ -112,10 +112,13 @@ impl Session {
     fn may_open_command(&self, kept: &[Received], offset: usize) -> bool {
         let Some(header) = kept.get(offset..offset + 5) else { return false };
         let (cla, ins) = (header[0].byte, header[1].byte);
-        let mut answers = kept[offset + 5..].iter().map(|next| Procedure::of(next.byte, ins));
-        if answers.find(|answer| *answer != Some(Procedure::Null)) != Some(Some(Procedure::Status))
-        {
+        let mut answers = kept[offset + 5..].iter().map(|next| next.byte);
+        let answer = answers.find(|&byte| Procedure::of(byte, ins) != Some(Procedure::Null));
+        if answer.and_then(|byte| Procedure::of(byte, ins)) != Some(Procedure::Status) {
             return true;
+        } else if header[4].byte != 0 && matches!(answer, Some(0x90 | 0x91 | 0x9F | 0x61)) {
+            // No card reports success before the data that P3 announces.
+            return false;
         }
         let slowest =
             header.windows(2).map(|pair| pair[1].etus_after(&pair[0])).fold(0.0, f64::max);

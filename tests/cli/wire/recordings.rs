@@ -1,0 +1,55 @@
+//! Captures that other people made of real hardware and of their own designs.
+
+use super::{exchanges, rules};
+use crate::support::{Outcome, Scratch, outside_data};
+
+fn analyze(name: &str, options: &[&str]) -> Option<Outcome> {
+    let path = outside_data(&format!("data/{name}"))?;
+    Some(Scratch::new().ruim(&[&["analyze", path.to_str()?], options].concat()))
+}
+
+#[test]
+fn each_gives_its_published_exchanges() {
+    for name in [
+        "captures/sim_boot.sr",
+        "captures/sim_boot_short.sr",
+        "captures/sim_boot_io_only.vcd",
+        "traces/sunrise_new_sim_first_online.pcap",
+        "traces/simtrace2_bg95_boot_roam_profile.pcapng",
+        "traces/simtrace2_bg95_euicc_check_succeed_select.pcapng",
+    ] {
+        let Some(run) = analyze(name, &["--apdus"]) else { return };
+        let stem = name.split('.').next().unwrap().trim_end_matches("_io_only");
+        let expected = outside_data(&format!("data/{stem}.expected.txt")).unwrap();
+        assert_eq!(run.exits(0).stdout, std::fs::read_to_string(expected).unwrap(), "{name}");
+    }
+}
+
+#[test]
+fn a_real_handset_breaks_no_rule() {
+    let Some(run) = analyze("captures/sim_boot.sr", &["--json", "-"]) else { return };
+    let json = run.exits(0).json();
+    assert_eq!(json["atrs"][0]["atr"], "3B9F96801FC78031E073FE211163444D2183079000E2");
+    assert!(json["characters"] == 168 && json["clock_stops"] == 4);
+    assert!((json["clock_hz"].as_f64().unwrap() - 3.25e6).abs() < 1e3);
+}
+
+#[test]
+fn a_third_partys_simulation_breaks_three_rules() {
+    let Some(run) = analyze("captures/opencores_direct.vcd", &["--json", "-"]) else { return };
+    let json = run.exits(1).json();
+    let broken = ["reset-low-time", "clock-frequency", "turnaround", "turnaround"];
+    assert_eq!(rules(&json, "error"), broken);
+    assert!(json["findings"][0]["message"].as_str().unwrap().contains("is 256 clocks"));
+    assert_eq!(
+        exchanges(&json).join(",").replace('"', ""),
+        "000C000004CAFEBABE 9000,00FC000000 9000,000A000004 CAFEBABE9000"
+    );
+}
+
+#[test]
+fn a_synchronous_memory_card_is_named_as_such() {
+    let Some(run) = analyze("captures/sle4442_atr.sr", &[]) else { return };
+    let text = run.exits(1).stdout;
+    assert!(text.contains("not ISO 7816-3 asynchronous traffic") && text.contains("0 exchanges"));
+}
