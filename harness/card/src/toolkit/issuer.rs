@@ -6,6 +6,9 @@ use crate::store::{File, Structure};
 use crate::{Profile, ProfileError};
 use ruim_toolkit::secured::Keys;
 
+/// In class 00 an offset has 15 bits; the top one would name another file.
+const UICC_OFFSETS: usize = 0x8000;
+
 impl Profile {
     /// The keys `kic.N` and `kid.N`; one that the card lacks is empty.
     pub fn packet_keys(&self, kic_set: u8, kid_set: u8) -> Keys<'_> {
@@ -25,19 +28,22 @@ impl Profile {
     }
 
     /// A remote script that gives this card the file contents of `wanted`. A record that differs
-    /// is written whole, and a transparent file as far as either card uses it.
+    /// is written whole, a cyclic file from its oldest record on, and a transparent file as far as
+    /// either card uses it.
     pub fn script_to(&self, wanted: &Self) -> Result<Vec<u8>, ProfileError> {
         let mut script = Vec::new();
         let mut reached = self.clone();
         for new in wanted.files() {
             let writable = |old: &&File| {
                 (old.structure, old.content.len()) == (new.structure, new.content.len())
-                    && !matches!(old.structure, Structure::Cyclic(_))
             };
             if let Some(old) =
                 self.file(new.path).filter(writable).filter(|o| o.content != new.content)
             {
                 let class = self.select(old, &mut script);
+                if class != Class::Gsm && new.content.len() > UICC_OFFSETS {
+                    continue;
+                }
                 update(class, old, new, &mut script);
                 reached.store.write(new.path, 0, &new.content);
             }
@@ -69,6 +75,7 @@ fn update(class: Class, old: &File, new: &File, script: &mut Vec<u8>) {
     const UPDATE_BINARY: u8 = 0xD6;
     const UPDATE_RECORD: u8 = 0xDC;
     const ABSOLUTE: u8 = 0x04;
+    const PREVIOUS: u8 = 0x03;
     const MOST: usize = 255;
     if new.structure == Structure::Transparent {
         let mut pairs = old.content.iter().zip(&new.content);
@@ -76,6 +83,10 @@ fn update(class: Class, old: &File, new: &File, script: &mut Vec<u8>) {
         for (index, data) in new.content[..used].chunks(MOST).enumerate() {
             let [high, low] = ((index * MOST) as u16).to_be_bytes();
             push(script, [class.byte(), UPDATE_BINARY, high, low], data);
+        }
+    } else if matches!(new.structure, Structure::Cyclic(_)) {
+        for record in new.records().rev() {
+            push(script, [class.byte(), UPDATE_RECORD, 0, PREVIOUS], record);
         }
     } else {
         let records = (1..=u8::MAX).zip(old.records().zip(new.records()));

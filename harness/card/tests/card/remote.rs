@@ -72,9 +72,8 @@ fn no_single_flipped_bit_lets_a_packet_change_anything() {
 #[test]
 fn a_script_can_update_every_ef() {
     let profile = Profile::built_in(Edition::Uicc);
-    let plain = |file: &&ruim_card::File| !matches!(file.structure.name(), "directory" | "cyclic");
     // The card derives EF_SPCS from EF_SPC, so the two cannot be set apart.
-    for file in profile.files().filter(plain).filter(|file| file.path != paths::SPCS) {
+    for file in profile.files().filter(|file| !file.is_directory() && file.path != paths::SPCS) {
         let record = if file.structure.record_length().is_some() { ".1" } else { "" };
         let wanted = changed(Edition::Uicc, &[(&format!("{}{record}", file.path), "A5")]);
         let script = profile.script_to(&wanted).unwrap();
@@ -89,6 +88,14 @@ fn a_script_is_refused_for_what_is_no_file_content() {
     let wanted = changed(Edition::Omh, &[("secrets.chv1", "0000")]);
     let error = Profile::built_in(Edition::Omh).script_to(&wanted).unwrap_err();
     assert!(error.to_string().starts_with("a script cannot change secrets.chv1"), "{error}");
+}
+
+#[test]
+fn a_script_is_refused_for_a_file_beyond_a_uiccs_offsets() {
+    let large = ("ADF_USIM/MMSICP.size", "40000");
+    let wanted = changed(Edition::Uicc, &[large, ("ADF_USIM/MMSICP", "00")]);
+    let error = changed(Edition::Uicc, &[large]).script_to(&wanted).unwrap_err();
+    assert!(error.to_string().starts_with("a script cannot change 3F00/7FF0/6FD0"), "{error}");
 }
 
 #[test]

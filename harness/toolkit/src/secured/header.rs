@@ -138,11 +138,33 @@ impl Header {
     }
 
     pub(super) fn describe(&self) -> Vec<Field> {
+        let (command, response) = (self.spi.command(), self.spi.response());
+        let unused = |id: KeyId| format!("unused ({:02X})", id.0);
+        let ciphers = command.ciphered || response.ciphered;
+        let kic = if ciphers { self.kic.to_string() } else { unused(self.kic) };
+        let kid = match (command.integrity.max(response.integrity), self.kid.algorithm()) {
+            (Integrity::NONE, _) => unused(self.kid),
+            (Integrity::CRC, Algorithm::DES) => "CRC-16".into(),
+            (Integrity::CRC, Algorithm::TRIPLE_DES_2) => "CRC-32".into(),
+            _ => self.kid.to_string(),
+        };
         vec![
             self.spi.describe(),
-            Field::new("KIc", self.kic),
-            Field::new("KID", self.kid),
+            Field::new("KIc", kic),
+            Field::new("KID", kid),
             Field::new("TAR", hex::upper(&self.tar)),
         ]
     }
+}
+
+#[test]
+fn the_spi_decides_what_kic_and_kid_mean() {
+    let shown = |spi| {
+        let header = Header { spi: Spi(spi), kic: KeyId(0x12), kid: KeyId(0x15), tar: [0; 3] };
+        let fields = header.describe();
+        format!("{}; {}", fields[1].value, fields[2].value)
+    };
+    assert_eq!(shown([0x00, 0x00]), "unused (12); unused (15)");
+    assert_eq!(shown([0x01, 0x00]), "unused (12); CRC-32");
+    assert_eq!(shown([0x02, 0x11]), "key set 1, AES (02); key set 1, 3DES2 (05)");
 }
