@@ -1,25 +1,32 @@
 //! The RTL of `ruim`, compiled by Verilator, for your own tests to drive cycle by cycle.
 //!
-//! This resets the design, has the UART send a byte, and reads the frame off the pin:
+//! With `ruim` among your `[dev-dependencies]`, `cargo test` runs this test. It resets the design,
+//! has the UART send a byte, and reads the frame off the pin.
 //!
 //! ```
 //! use ruim::verilated::{Model, Start};
 //! use ruim::{Device, Inputs};
 //!
-//! let mut card = Model::built_in().instance(Start { seed: 7, ..Start::default() })?;
-//! let mut pins = Inputs { vcc: true, ..Inputs::default() };
-//! card.clock(&pins, 1);
-//! pins.rst_n = true;
+//! # /*
+//! #[test]
+//! # */
+//! fn the_uart_sends_a_frame() -> std::io::Result<()> {
+//!     let mut card = Model::built_in().instance(Start { seed: 7, ..Start::default() })?;
+//!     let mut pins = Inputs { vcc: true, ..Inputs::default() };
+//!     card.clock(&pins, 1);
+//!     pins.rst_n = true;
 //!
-//! // An APB write to UART_DATA: a setup cycle, then an access cycle.
-//! let write = Inputs { psel: true, pwrite: true, paddr: 0x10, pwdata: 0x3B, ..pins };
-//! card.clock(&write, 1);
-//! card.clock(&Inputs { penable: true, ..write }, 1);
+//!     // An APB write to UART_DATA: a setup cycle, then an access cycle.
+//!     let write = Inputs { psel: true, pwrite: true, paddr: 0x10, pwdata: 0x3B, ..pins };
+//!     card.clock(&write, 1);
+//!     card.clock(&Inputs { penable: true, ..write }, 1);
 //!
-//! let line: Vec<bool> = (0..3720).map(|_| !card.clock(&pins, 1).1.card_low).collect();
-//! let frame: String = line.chunks(372).map(|bit| if bit[186] { 'H' } else { 'L' }).collect();
-//! assert_eq!(frame, "LHHLHHHLLH");
-//! # std::io::Result::Ok(())
+//!     let line: Vec<bool> = (0..3720).map(|_| !card.clock(&pins, 1).1.card_low).collect();
+//!     let frame: String = line.chunks(372).map(|bit| if bit[186] { 'H' } else { 'L' }).collect();
+//!     assert_eq!(frame, "LHHLHHHLLH");
+//!     Ok(())
+//! }
+//! # the_uart_sends_a_frame().unwrap();
 //! ```
 
 #[doc(hidden)]

@@ -17,7 +17,7 @@ fn as_file<T>(bytes: &[u8], read: impl FnOnce(&Path) -> T) -> T {
 }
 
 /// The text, unless it may name a file outside its own folder, such as a terminal that never ends.
-fn confined(bytes: &[u8]) -> Option<String> {
+pub fn confined(bytes: &[u8]) -> Option<String> {
     let text = ruim_text::decode(bytes);
     let is_rooted = |(at, _)| !text[..at].ends_with(|c: char| c.is_ascii_alphanumeric());
     (!text.contains("..") && !text.match_indices('/').any(is_rooted)).then_some(text)

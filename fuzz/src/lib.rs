@@ -2,6 +2,7 @@
 //! value that does not survive a round trip is a bug.
 
 mod binary;
+mod design;
 mod files;
 
 pub type Parser = fn(&[u8]);
@@ -11,6 +12,7 @@ pub const PARSERS: &[(&str, Parser)] = &[
     ("atr", files::atr),
     ("capture", files::capture),
     ("command", binary::commands),
+    ("design", design::design),
     ("file", binary::file_content),
     ("image", files::image),
     ("merge", files::merge),

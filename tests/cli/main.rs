@@ -3,6 +3,7 @@
 mod bench;
 mod card_tool;
 mod cave;
+mod design;
 mod docs;
 mod export;
 mod interrupts;

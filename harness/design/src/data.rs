@@ -27,7 +27,8 @@ impl DataFiles {
     }
 
     /// The content of the file that the design calls `name`. A memory file is read `as_text`: it
-    /// comes in UTF-8, with the last newline without which Verilator 5.006 drops the last word.
+    /// comes in UTF-8 and between newlines, since Verilator's errors count lines from 0, and 5.006
+    /// drops a last word that none follows.
     pub fn read(&self, name: &str, as_text: bool) -> Result<Arc<[u8]>, String> {
         let (mut loaded, key) = (self.lock(), (name.to_owned(), as_text));
         if let Some((_, bytes)) = loaded.get(&key) {
@@ -41,7 +42,7 @@ impl DataFiles {
             if text.trim().is_empty() {
                 return Err(format!("{} is empty", path.display()));
             }
-            bytes = (text + "\n").into();
+            bytes = format!("\n{text}\n").into();
         }
         Ok(Arc::clone(&loaded.entry(key).or_insert((path, bytes.into())).1))
     }

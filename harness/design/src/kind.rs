@@ -126,3 +126,14 @@ impl Kind {
         }
     }
 }
+
+#[test]
+fn the_manual_names_every_port() {
+    let page = include_str!("../../../docs/design-files.md");
+    for Role { name, direction, width, .. } in Kind::ALL.into_iter().flat_map(Kind::roles) {
+        assert!(page.contains(&format!("`{name}`")), "{name}");
+        if CAVE[2..].iter().any(|role| role.name == *name) {
+            assert!(page.contains(&format!("| `{name}` | {direction} | {width} |")), "{name}");
+        }
+    }
+}

@@ -32,9 +32,14 @@ impl Inputs {
                 folders.push(candidate);
             }
         }
-        // In its messages Verilator 5.006 cuts a path off at the first space.
+        // In its messages Verilator 5.006 cuts a path off at the first space. A relative name avoids
+        // that, but it looks for one in every include folder.
+        let is_unique =
+            |name: &Path| folders.iter().filter(|of| of.join(name).is_file()).count() < 2;
         let spelled = |path: &Path| match path.strip_prefix(&folder) {
-            Ok(within) if folder.to_string_lossy().contains(' ') => Path::new(".").join(within),
+            Ok(within) if folder.to_string_lossy().contains(' ') && is_unique(within) => {
+                Path::new(".").join(within).components().collect()
+            }
             _ => path.to_owned(),
         };
         let include =

@@ -3,6 +3,7 @@
 mod checks;
 mod clocking;
 mod measures;
+mod own_timing;
 mod stepped;
 mod suite;
 mod vector_files;

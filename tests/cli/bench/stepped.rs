@@ -109,12 +109,26 @@ pub fn run_changed(
     vector: &str,
     change: impl FnOnce(&mut Profile),
 ) -> TestResult {
+    run_with(Hardware::OURS, device, vector, change)
+}
+
+/// Runs it on a device that is taken for other hardware than ours.
+pub fn run_as(hardware: Hardware, device: impl Device + 'static, vector: &str) -> TestResult {
+    run_with(hardware, device, vector, |_| ())
+}
+
+fn run_with(
+    hardware: Hardware,
+    device: impl Device + 'static,
+    vector: &str,
+    change: impl FnOnce(&mut Profile),
+) -> TestResult {
     static NEVER: AtomicBool = AtomicBool::new(false);
     let profile = Profile::load("omh", ".".as_ref()).unwrap();
     let test = VectorFile::new("planted.vec", vector).tests(&profile).next().unwrap().unwrap();
     let mut card = test.profile.clone();
     change(&mut card);
-    let mut target = Cosim::new(Box::new(device), Hardware::OURS, &card, 1, &NEVER);
+    let mut target = Cosim::new(Box::new(device), hardware, &card, 1, &NEVER);
     Runner::default().run(&test, &mut target).unwrap().result
 }
 

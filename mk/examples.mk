@@ -1,0 +1,7 @@
+.PHONY: lint-examples
+LINTS += lint-examples
+
+lint-examples: tools ## Lint the example designs
+	verilator --lint-only -Wall -Iexamples/card/include examples/card/*.v
+	verilator --lint-only -Wall examples/uart/*.sv
+	verilator --lint-only -Wall examples/cave/*.sv

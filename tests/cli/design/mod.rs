@@ -1,0 +1,23 @@
+//! `--dut`, `--rtl` and `ruim dut`.
+
+mod cache;
+mod errors;
+mod scripted;
+mod tutorial;
+
+use crate::support::Scratch;
+
+/// A folder with the example card, and a vector `atr.vec` that it passes.
+fn example_card() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.ruim(&["export", "examples", "."]).exits(0);
+    scratch.write("atr.vec", "reset => 3B 00");
+    scratch
+}
+
+#[track_caller]
+fn edit(scratch: &Scratch, file: &str, old: &str, new: &str) {
+    let text = scratch.read(file);
+    assert!(text.contains(old), "{file} has no `{old}`");
+    scratch.write(file, text.replace(old, new));
+}
