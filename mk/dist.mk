@@ -1,9 +1,10 @@
 .PHONY: dist test-dist
+WAYS ?= tarball deb git
 
 dist: build ## Make a .deb and a tarball in dist/
 	@scripts/need dpkg-dev python3
 	scripts/dist $(RUIM) dist
 
-test-dist: dist ## Check that each package, and `cargo install --git`, works from another folder
+test-dist: dist ## Try both packages and `cargo install --git`, or those in WAYS, from another folder
 	@scripts/need git man-db
-	tests/dist/run dist
+	tests/dist/run dist $(WAYS)
