@@ -177,10 +177,8 @@ impl Verilator {
         let inlined =
             variant == Variant::Fast && sizes.sum::<io::Result<u64>>()? < MOST_BYTES_INLINED;
         for source in &sources {
-            fs::write(
-                source,
-                rewrite_loops(&String::from_utf8_lossy(&fs::read(source)?), inlined),
-            )?;
+            let text = suspend_assertions(&String::from_utf8_lossy(&fs::read(source)?));
+            fs::write(source, rewrite_loops(&text, inlined))?;
             header += &format!(
                 "#include \"model/{}\"\n",
                 source.file_name().unwrap_or_default().display()
@@ -192,6 +190,14 @@ impl Verilator {
         );
         fs::write(folder.join("model.h"), header)
     }
+}
+
+/// Turns assertions off between the initial blocks, which may check parameters, and the first look
+/// at registers that are still random. The shim turns them on again after the first reset.
+fn suspend_assertions(source: &str) -> String {
+    let settles = |line: &str| line.contains("___024root___eval_settle(") && line.ends_with("{\n");
+    let after = |line| if settles(line) { "    Verilated::assertOn(false);\n" } else { "" };
+    source.split_inclusive('\n').flat_map(|line| [line, after(line)]).collect()
 }
 
 /// Guards the design's loops and, if asked, peels the scheduler's, which have a limit of their own.

@@ -77,10 +77,14 @@ struct Instance {
 
     void apply(const ruim_inputs& in) {
         auto* root = model->rootp;
+        // The first reset takes each register from a random value, which must neither fail an
+        // assertion nor count as a toggle.
+        if (in.rst_n && !std::exchange(has_left_reset, true)) {
+            context.assertOn(true);
 #if VM_COVERAGE
-        // The first reset takes each register from a random value, which must not count as a toggle.
-        if (in.rst_n && !std::exchange(has_left_reset, true)) context.coveragep()->zero();
+            context.coveragep()->zero();
 #endif
+        }
         root->vcc = in.vcc;
         root->rst_n = in.rst_n;
         root->terminal_low = in.terminal_low;
@@ -135,6 +139,8 @@ ruim_instance* create(uint32_t seed, uint16_t mutant, const char* waves, ruim_re
     self->reader = reader;
     self->guarded([&] {
         self->context.threads(1);
+        const char* no_plusargs[] = {"ruim"};
+        self->context.commandArgs(1, no_plusargs);
         self->context.randReset(2);
         // Zero would ask Verilator for a seed of its own choosing.
         self->context.randSeed(static_cast<int>(seed % 0x7fffffff) + 1);

@@ -13,6 +13,7 @@ const ASSERT: &str = "0800";
 const FATAL: &str = "0900";
 const LOOP: &str = "0A00";
 const OSCILLATE: &str = "0B00";
+const FAIL_AT_TIME_ZERO: &str = "FFFF";
 const SEND_PARAMETER_MACRO_AND_STRAPS: &str = "0200 0201 0202";
 const SEND_WHAT_HAS_NO_RESET: &str = "0203";
 const SEND_COUNT_OF_RESETS: &str = "0204";
@@ -84,7 +85,9 @@ fn a_card_that_misbehaves_gets_a_finding_and_the_run_goes_on() {
 
 #[test]
 fn a_card_with_no_answer_to_reset_fails() {
-    for (operation, rule) in [(MUTE, "atr-late"), (HOLD_LOW, "char-edge")] {
+    for (operation, rule) in
+        [(MUTE, "atr-late"), (HOLD_LOW, "char-edge"), (FAIL_AT_TIME_ZERO, "rtl-stopped")]
+    {
         message(&run(&[operation], "reset").exits(1).json()["tests"][0], rule);
     }
 }

@@ -14,7 +14,10 @@ module scripted_card #(
   output logic       ignored
 );
   logic [15:0] script[256];
-  initial $readmemh(Script, script);
+  initial begin
+    if (!$test$plusargs("no_script")) $readmemh(Script, script);
+    assert (script[0] != 16'hFFFF) else $error("no such operation");
+  end
 
   logic [9:0] delay;
   logic [7:0] step, count, heard, never_reset, resets;
@@ -35,6 +38,9 @@ module scripted_card #(
   assign tx      = !pull && operation != 4 && !ring;
   assign tx_off  = tx && operation != 5;
   assign ignored = done;
+
+  // False until the first reset, which is no fault.
+  always_comb assert (awake || step == 0);
 
   always_ff @(posedge clk) if (operation == 255) never_reset <= heard;
 
