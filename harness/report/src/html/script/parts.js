@@ -3,11 +3,17 @@
 const main = document.querySelector("main");
 const badge = (style, label = style) => el(`span.badge.${style}`, label);
 const section = (title, ...content) => el("section", el("h2", title), content);
-const notices = (notes) => notes.map((note) => el("p.notice", note));
+const notices = (notes) => notes.length > 0 && el("div.notice", notes.map((note) => el("p", note)));
 const isError = (finding) => finding.severity === "error";
 const styleOf = (finding) => (isError(finding) ? "fail" : "warn");
 const momentOf = (finding, axis) => (axis === CYCLES ? finding.cycle : finding.time_s);
-const errorsFirst = (findings) => [...findings].sort((a, b) => isError(b) - isError(a));
+
+/** Of the findings at the cycle of the first error, one with a waveform explains it best. */
+function errorsFirst(findings) {
+  const first = findings.find(isError);
+  const best = findings.find((one) => isError(one) && one.snippet && one.cycle !== undefined && one.cycle === first.cycle);
+  return [...findings].sort((a, b) => (b === best) - (a === best) || isError(b) - isError(a));
+}
 
 /** The verdict and the main figures, each a [value, label]. */
 function banner(style, verdict, subject, figures) {
