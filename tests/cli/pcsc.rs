@@ -148,6 +148,17 @@ fn the_vectors_that_apply_pass_through_a_reader() {
 }
 
 #[test]
+fn random_tests_pass_through_a_reader_and_change_nothing() {
+    with_reader(|machine| {
+        let _server = machine.serve(&["--image", "card.img"]);
+        let random = ["random", "--count=4", "--target=pcsc", "--allow=pin", "--json=-"];
+        assert_eq!(machine.ruim(&random).exits(0).json()["passed"], 4);
+        let fresh = Profile::load("omh", Path::new(".")).unwrap();
+        assert_eq!(machine.image().differences(&fresh), [""; 0]);
+    });
+}
+
+#[test]
 fn a_changed_file_fails_at_its_read_until_the_card_is_its_own_reference() {
     with_reader(|machine| {
         let changed = "base = 'omh'\n[files]\n'3F00/7F25/6F22' = '00 0000 712978 00 80 0000'";

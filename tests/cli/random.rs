@@ -15,8 +15,9 @@ fn json(scratch: &Scratch, words: &str, status: i32) -> Value {
 
 fn merged_shards(scratch: &Scratch, campaign: &str, status: i32) -> Value {
     for shard in ["1", "2"] {
-        let words = format!("{campaign} --shard {shard}/2 --json {shard}");
-        scratch.ruim(&words.split(' ').collect::<Vec<_>>());
+        // With the JSON on standard output, no failure is run again on a build that traces.
+        let words = format!("{campaign} --shard {shard}/2 --json -");
+        scratch.write(shard, scratch.ruim(&words.split(' ').collect::<Vec<_>>()).stdout);
     }
     json(scratch, "merge 2 1", status)
 }
