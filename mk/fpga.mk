@@ -2,23 +2,26 @@
 SIGNOFF += fpga netlist four-state
 QUICK_SIGNOFF += fpga-quick netlist-quick four-state
 
-fpga: BLOCKS := uart_line ruim_uart ruim_cave
 fpga: ## Place and route each block on an iCE40: cells, Fmax, no latch, no trace port
+fpga: FITTED := uart_line ruim_uart ruim_cave ruim_top
+fpga-quick: FITTED := ruim_uart
 fpga fpga-quick:
 	@scripts/need yosys nextpnr-ice40
 	@mkdir -p target/signoff
-	rtl/fpga/synthesise target/fpga fit $(BLOCKS) ruim_top >target/signoff/fpga.md
+	rtl/fpga/synthesise target/fpga fit $(FITTED) >target/signoff/fpga.md
 	@cat target/signoff/fpga.md
 
-netlist: ## Run the built-in suite on the synthesised netlist
-netlist-quick: VECTORS := speed/workload.vec
-# The netlist's own speed decides the time, so the build that the tests have made will do.
-netlist netlist-quick: tools
+netlist: build ## Run the built-in suite on the synthesised netlist
 	@scripts/need yosys
 	@mkdir -p target/signoff
-	cargo build --locked
-	rtl/fpga/synthesise target/netlist netlist $(subst /release/,/debug/,$(RUIM)) $(VECTORS) >target/signoff/netlist.md
+	rtl/fpga/synthesise target/netlist netlist ruim_top $(RUIM) >target/signoff/netlist.md
 	@cat target/signoff/netlist.md
+
+# It takes the binary that `make test` has built; `cargo build` would pick other features, and build again.
+netlist-quick: tools
+	@scripts/need yosys
+	cargo test --workspace --locked --no-run --quiet
+	rtl/fpga/synthesise target/netlist-quick netlist ruim_uart $(subst /release/,/debug/,$(RUIM)) speed/workload.vec
 
 four-state: ## Check under Icarus that no output is unknown after reset
 	@scripts/need iverilog
