@@ -188,7 +188,7 @@ pub fn start(edges: &[f64], idle: Option<f64>, blur: f64) -> Option<Start> {
 }
 
 /// Whether a pause, a PPS or nothing readable follows the first `count` characters.
-fn ends_after(count: usize, edges: &[f64], etu: f64, blur: f64) -> bool {
+pub fn ends_after(count: usize, edges: &[f64], etu: f64, blur: f64) -> bool {
     let Reading { bytes, starts, .. } =
         Reading::of(edges, etu, blur, |bytes| bytes.len() < count + 6);
     let Some(&[before, last, after]) = starts.get(count - 2..=count) else { return true };

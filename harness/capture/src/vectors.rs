@@ -39,7 +39,8 @@ impl<W: Write> VectorWriter<W> {
                 )?;
             }
             Item::Pps { request, response, .. } => {
-                let agreed = Pps::parse(response).ok().filter(|_| self.has_begun);
+                let agreed =
+                    Pps::parse(response).ok().filter(|pps| self.has_begun && pps.protocol <= 1);
                 match agreed.and_then(|pps| Some((pps.rate()?, pps.protocol))) {
                     Some((rate, protocol)) => {
                         writeln!(out, "pps {} {} {protocol}", rate.f, rate.d)?
@@ -61,7 +62,15 @@ impl<W: Write> VectorWriter<W> {
                     |first: String, second: &[u8]| format!("{first} {}", hex::upper(second));
                 let (command, response) =
                     (joined(hex::spaced(header), data), joined(hex::upper(returned), status));
-                writeln!(out, "{} => {}", command.trim(), response.trim())?;
+                // No line can say an extended APDU, or a command that the card broke off.
+                let is_short_apdu = match (header, data.len()) {
+                    (_, 0) => header.len() >= 4,
+                    (&[.., p3], length) => matches!(length.checked_sub(p3.into()), Some(0 | 1)),
+                    _ => false,
+                };
+                let mark =
+                    if is_short_apdu && !status.is_empty() { "" } else { "# cannot be repeated: " };
+                writeln!(out, "{mark}{} => {}", command.trim(), response.trim())?;
             }
             Item::Fragment { bytes, .. } => {
                 return writeln!(out, "# fragment {}", hex::spaced(bytes));

@@ -56,7 +56,7 @@ pub fn run(
     }
     analysis.checks = outcome.monitor.checks();
     analysis.margins = outcome.monitor.margins();
-    analysis.unchecked = unchecked::in_waveform(&outcome.monitor, plan, !analysis.atrs.is_empty());
+    analysis.unchecked = unchecked::in_waveform(&outcome.monitor, plan);
     if let Some(cut) = ending.cut {
         transcript.cut(cut, end);
     }

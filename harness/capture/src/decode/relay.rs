@@ -28,6 +28,7 @@ pub struct Relay<'a, 'b> {
     /// RST has fallen since the last ATR, with power and clock kept.
     is_warm: bool,
     last_ins: u8,
+    pub last_atr: Vec<u8>,
 }
 
 impl<'a, 'b> Relay<'a, 'b> {
@@ -40,6 +41,7 @@ impl<'a, 'b> Relay<'a, 'b> {
             in_reset: false,
             is_warm: false,
             last_ins: 0,
+            last_atr: Vec::new(),
         }
     }
 
@@ -82,6 +84,7 @@ impl<'a, 'b> Relay<'a, 'b> {
                     let (time_s, hz) =
                         (self.seconds(cycle as f64), self.marks.back().map(|mark| mark.hz));
                     self.transcript.atr(time_s, atr.bytes(), std::mem::take(&mut self.is_warm), hz);
+                    self.last_atr = atr.bytes().into();
                 }
                 Observation::AtrSurplus(byte) => self.transcript.extend_atr(byte),
                 Observation::Pps { cycle, request, response } => {

@@ -7,7 +7,7 @@ use crate::fit::{self, Fit};
 use crate::survey::Plan;
 use crate::transcript::Transcript;
 use ruim_iso7816::monitor::{Config, Contacts, Expectation, Tolerance};
-use ruim_iso7816::{Event, Monitor, Rate, Rule};
+use ruim_iso7816::{Atr, Event, Monitor, Rate, Rule};
 use ruim_results::Finding;
 
 /// The events that are kept ahead of the monitor: more than the longest ATR has.
@@ -313,7 +313,8 @@ impl<'a, 'b> Tuner<'a, 'b> {
             && let Some((fit, atr)) = fit::atr(ahead, self.blur).filter(|(fit, _)| idle > fit.etu)
             && (!self.counts_clock || !differ(fit.etu, Rate::DEFAULT.clocks_per_etu()))
             && (differ(fit.etu, etu) && atr.bytes().len() > 1
-                || !expected.may_be_data && idle > 13.0 * fit.etu)
+                || !expected.may_be_data && idle > 13.0 * fit.etu
+                || self.is_prompt_atr(&atr, fit, ahead, idle, expected))
         {
             self.monitor.assume_reset(now);
             self.take_clock_from_ts(timed.at, fit);
@@ -325,6 +326,23 @@ impl<'a, 'b> Tuner<'a, 'b> {
         {
             self.follow_new_rate(timed, now, fit, expected);
         }
+    }
+
+    /// Whether an ATR that follows other traffic closely is still more likely than data.
+    fn is_prompt_atr(
+        &self,
+        atr: &Atr,
+        fit: Fit,
+        ahead: &[f64],
+        idle: f64,
+        expected: Expectation,
+    ) -> bool {
+        let length = atr.bytes().len();
+        let is_repeated = length >= 4 && atr.bytes() == self.relay.last_atr;
+        // The least that a reset takes is 800 clocks.
+        idle > 2.0 * fit.etu
+            && (is_repeated || !expected.may_be_data && atr.faults().is_empty())
+            && fit::ends_after(length, ahead, fit.etu, self.blur)
     }
 
     fn follow_new_rate(&mut self, timed: Timed, now: f64, fit: Fit, expected: Expectation) {
@@ -385,7 +403,9 @@ impl<'a, 'b> Tuner<'a, 'b> {
     fn set_clock(&mut self, at: f64, hz: f64, doubt: f64) {
         self.scale = Scale { at, clocks: self.clocks(at), slope: hz };
         self.relay.set_frequency(hz);
-        self.monitor.set_tolerance(Tolerance { clocks: self.blur * hz, ratio: doubt + DRIFT });
+        // The two sides may drive I/O at different phases of a clock that cannot be seen.
+        let clocks = 1.0 + self.blur * hz;
+        self.monitor.set_tolerance(Tolerance { clocks, ratio: doubt + DRIFT });
     }
 }
 

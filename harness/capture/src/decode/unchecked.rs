@@ -22,7 +22,8 @@ pub fn all(reason: &'static str, checked: &[Rule]) -> Vec<Unchecked> {
     rules.map(|info| Unchecked { rule: info.id, reason }).collect()
 }
 
-pub fn in_waveform(monitor: &Monitor, plan: &Plan, has_atr: bool) -> Vec<Unchecked> {
+pub fn in_waveform(monitor: &Monitor, plan: &Plan) -> Vec<Unchecked> {
+    let has_atr = monitor.tallies().any(|tally| tally.rule == Rule::AtrLength);
     let rules = RULES.iter().filter(|info| monitor.tallies().all(|tally| tally.rule != info.rule));
     let reason = |rule, needs| match needs {
         Needs::Rst if plan.rst.is_none() => "RST is not on record",

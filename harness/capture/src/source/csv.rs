@@ -5,6 +5,7 @@ use super::{Channel, Ending, Layout, Sink, Source, UNKNOWN_FORMAT, quantity};
 use crate::capture::Flaw;
 use std::fs::File;
 use std::io::Read;
+use std::ops::RangeInclusive;
 
 /// The most lines of title and comment above the first row.
 const MAX_PREAMBLE: u64 = 1000;
@@ -16,7 +17,8 @@ pub struct Table {
     layout: Layout,
     delimiter: u8,
     first_row: u64,
-    columns: usize,
+    /// How many fields a row may have; remarks at its end may be left out.
+    columns: RangeInclusive<usize>,
     /// The column of times, and the seconds in its unit. Without one, each row is a sample.
     time: Option<(usize, f64)>,
 }
@@ -63,8 +65,16 @@ fn level(field: &[u8]) -> Option<bool> {
 fn delimiter_of(line: &[u8], may_be_single: bool) -> Option<u8> {
     let reads = |&delimiter: &u8| {
         let all = || fields(line, delimiter);
-        (all().count() > 1 || may_be_single && line.trim_ascii().len() == 1)
-            && all().all(|field| number(field).is_some() || level(field).is_some())
+        let is_value = |field: &[u8]| number(field).is_some() || level(field).is_some();
+        let is_heading = |field| time_unit(&ruim_text::decode(field), None) != Ok(None);
+        // Columns of remarks, or empty ones, may stand among the others.
+        let has_remarks = delimiter != b' '
+            && all().find(|field| !field.is_empty()).and_then(number).is_some()
+            && all().filter(|field| is_value(field)).skip(1).any(|field| level(field).is_some())
+            && !all().any(is_heading);
+        has_remarks
+            || (all().count() > 1 || may_be_single && line.trim_ascii().len() == 1)
+                && all().all(is_value)
     };
     b";\t|, ".iter().copied().find(reads)
 }
@@ -118,6 +128,13 @@ impl Preamble {
                 self.heading = line.trim_start_matches(['#', ' ']).into();
             }
         }
+        let mut headings = self.heading.split(|byte| b";\t|,".contains(byte));
+        if headings.any(|heading| time_unit(&ruim_text::decode(heading), None) != Ok(None)) {
+            return Err(format!(
+                "{UNKNOWN_FORMAT}; it has a heading, but no row of a time and levels of 0 or 1"
+            )
+            .into());
+        }
         Err(UNKNOWN_FORMAT.into())
     }
 }
@@ -136,7 +153,12 @@ impl Table {
                 time_unit(heading, preamble.sample_rate).map_err(|cause| lines.flaw(cause))?;
             time = unit.map(|unit| (column, unit)).or(time);
         }
-        if time.is_some() && headings.len() != row.len() {
+        let widest = headings.len().max(row.len());
+        if time.is_some_and(|(column, _)| column >= row.len()) {
+            return Err(lines.flaw("the row has no time"));
+        } else if time.is_some() && headings.len() >= row.len() {
+            headings.truncate(row.len());
+        } else if time.is_some() {
             let (headings, fields) = (headings.len(), row.len());
             return Err(lines.flaw(format!(
                 "the row has {fields} fields under {headings} headings; with decimal commas, separate the fields by semicolons"
@@ -164,7 +186,8 @@ impl Table {
                 .unwrap_or(0.0),
             is_sampled: time.is_none(),
         };
-        let (first_row, columns) = (lines.number, row.len());
+        let narrowest = layout.signals().max(time.map_or(0, |(column, _)| column + 1));
+        let (first_row, columns) = (lines.number, narrowest..=widest);
         drop(lines);
         Ok(Self { text, layout, delimiter, first_row, columns, time })
     }
@@ -200,10 +223,10 @@ impl Table {
                 ));
             }
         }
-        if count == self.columns {
+        if self.columns.contains(&count) {
             Ok(time)
         } else {
-            Err(format!("expected {} fields, found {count}", self.columns))
+            Err(format!("expected {} fields, found {count}", self.columns.end()))
         }
     }
 }

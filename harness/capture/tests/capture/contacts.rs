@@ -89,3 +89,18 @@ fn a_mute_card_is_at_fault() {
     wave.contact(45_000, Event::Rst(false));
     analyze(sigrok(&Recorder::default(), &wave)).shows(&["atr-late"], &[]);
 }
+
+#[test]
+fn a_prompt_reset_is_seen_on_io_alone() {
+    const ATR: &str = "3B03414243";
+    for interrupted in [&[][..], &["FF109600"], &["A0D6000010", "D6", "0102"]] {
+        let mut wave = answered(ATR);
+        wave.talk(interrupted).contact(12 * 372, Event::Rst(false)).contact(400, Event::Rst(true));
+        wave.send(Card, &bytes(ATR)).read_file();
+        let seen = analyze(unnamed(&[IO]).vcd(&wave));
+        let errors = &["pps-pck"][..usize::from(interrupted.len() == 1)];
+        assert_eq!(seen.shows(errors, &READ_FILE).atrs(), [ATR; 2]);
+    }
+    let seen = analyze(unnamed(&[IO]).vcd(&answered(ATR)));
+    assert_eq!(seen.why_unchecked("work-wait-time"), Some("nothing on record is subject to it"));
+}

@@ -53,3 +53,12 @@ fn a_refused_character_is_counted_once() {
         analyze(sigrok(&unnamed(contacts), &wave)).shows(&["char-parity"], &READ_FILE.repeat(2));
     }
 }
+
+#[test]
+fn without_clk_a_reply_may_be_a_clock_early() {
+    for (short_by, errors) in [(1, 0), (2, 1)] {
+        let mut wave = session(0x3B, FAST);
+        wave.talk(&["A0F2000016"]).after(12 * 32 - short_by).send(Card, &[0x67, 0x17]);
+        assert_eq!(analyze(unnamed(&[IO]).vcd(&wave)).errors(), ["turnaround"][..errors]);
+    }
+}

@@ -19,7 +19,7 @@ fn rewritten(heading: &str, row: impl Fn(f64, &str) -> String) -> String {
 fn a_table_saved_in_any_way_gives_the_same_result() {
     let csv = plain();
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let forms: [Vec<u8>; 14] = [
+    let forms: [Vec<u8>; 17] = [
         csv.replace('\n', "\r\n").into(),
         csv.replace('\n', "\r").into(),
         csv.trim_end().into(),
@@ -28,6 +28,9 @@ fn a_table_saved_in_any_way_gives_the_same_result() {
         utf16(&csv.replace(',', "\t")),
         [b"Ger\xE4t 7, Messung 2\n\n", csv.as_bytes()].concat(),
         csv.to_uppercase().into(),
+        csv.replace('\n', ",remark\n").into(),
+        csv.replace("RST\n", "RST,Notes\n").replacen(",1,1\n", ",1,1,out of reset\n", 1).into(),
+        csv.replace(',', ",,").into(),
         csv.replace('\n', "\n\n,,\n").into(),
         csv.replace(',', " , ").replace('\n', "  \n").into(),
         csv.replace('\n', ",\n").into(),
@@ -64,6 +67,7 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
     let csv = plain();
     refused(csv.replace('.', ","), ":2: the row has 4 fields under 3 headings");
     refused(csv.replace("Time [s]", "Sample"), "no line above gives the sample rate");
+    refused("Time [s],IO\n", "it has a heading, but no row");
     let with_row = |row: &str| {
         let mut lines: Vec<&str> = csv.lines().collect();
         lines.insert(9, row);

@@ -75,3 +75,14 @@ fn sequence_numbers_that_never_agree_are_reported() {
         assert!(seen.analysis.has_errors());
     }
 }
+
+#[test]
+fn a_command_that_no_vector_can_say_becomes_a_comment() {
+    let mut wave = answered("3B00");
+    wave.talk(&["A0D6000003", "29", "01", "9240", "A0F2000016", "6717"]);
+    let mut vectors = ruim_capture::VectorWriter::new(Vec::new(), "a b").unwrap();
+    on_io(&wave).items.iter().for_each(|item| vectors.write(item).unwrap());
+    let text = String::from_utf8(vectors.finish().unwrap()).unwrap();
+    let end = "# cannot be repeated: A0 D6 00 00 03 01 => 9240\nA0 F2 00 00 16 => 6717\n";
+    assert!(text.contains("test a-b\nset atr 3B 00\n") && text.ends_with(end), "{text}");
+}
