@@ -103,7 +103,8 @@ fn character(edges: &[f64], etu: f64, blur: f64) -> Option<(u16, usize)> {
         }
         bit = boundary;
     }
-    (edges.len() > 1 && edges.len() % 2 == 0).then_some((levels | 0x3FF >> bit << bit, edges.len()))
+    (edges.len() > 1 && edges.len().is_multiple_of(2))
+        .then_some((levels | 0x3FF >> bit << bit, edges.len()))
 }
 
 /// Whether the next two characters are both well formed at this length of bit.

@@ -2,6 +2,7 @@
 
 use super::{exchanges, rules};
 use crate::support::{Outcome, Scratch, outside_data};
+use ruim_iso7816::{Event, Side, Waveform};
 
 fn analyze(name: &str, options: &[&str]) -> Option<Outcome> {
     let path = outside_data(&format!("data/{name}"))?;
@@ -52,4 +53,28 @@ fn a_synchronous_memory_card_is_named_as_such() {
     let Some(run) = analyze("captures/sle4442_atr.sr", &[]) else { return };
     let text = run.exits(1).stdout;
     assert!(text.contains("not ISO 7816-3 asynchronous traffic") && text.contains("0 exchanges"));
+}
+
+/// The log has bytes but no edges, so those are drawn.
+#[test]
+fn a_real_cards_blocks_follow_t1() {
+    let Some(log) = outside_data("data/traces/scsniff_t1.log") else { return };
+    let mut wave = Waveform::activated();
+    wave.turnaround = 22;
+    for line in std::fs::read_to_string(log).unwrap().lines() {
+        if let Some((head, bytes)) = line.rsplit_once('|') {
+            let side = if head.contains(">>>") { Side::Card } else { Side::Terminal };
+            wave.send(side, &ruim_text::hex::parse(bytes).unwrap());
+        }
+    }
+    let row = |(cycle, event): (u64, Event)| match event {
+        Event::Line { high } => Some(format!("{},{}\n", 256 * cycle, u8::from(high))),
+        _ => None,
+    };
+    let rows: String = wave.line().into_iter().filter_map(row).collect();
+    let scratch = Scratch::new();
+    scratch.write("a.csv", format!("Time [ns],IO\n0,1\n{rows}1e9,1\n"));
+    let apdus = scratch.ruim(&["analyze", "a.csv", "--apdus"]).exits(0).stdout;
+    let statuses: Vec<_> = apdus.lines().filter_map(|line| line.rsplit(' ').next()).collect();
+    assert_eq!(statuses, ["6700", "6700", "6a82", "6a86"]);
 }

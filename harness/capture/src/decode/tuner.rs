@@ -270,7 +270,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
 
     /// Looks for the start of traffic.
     fn seek(&mut self, timed: Timed, now: f64, ahead: &[f64]) {
-        let is_tried = self.failed_starts < PATIENCE || self.failed_starts % 61 == 0;
+        let is_tried = self.failed_starts < PATIENCE || self.failed_starts.is_multiple_of(61);
         let idle = self.idle_before(timed.at, ahead);
         let start = if is_tried {
             fit::start(ahead, idle, self.blur)

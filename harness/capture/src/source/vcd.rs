@@ -101,13 +101,16 @@ impl Header {
             }
             ("$scope", [.., name]) => self.hierarchy.enter(name)?,
             ("$upscope", _) => drop(self.hierarchy.scopes.pop()),
-            ("$var", [kind, width, code, name @ ..]) if !name.is_empty() => {
-                if width == "1" && !matches!(&**kind, "real" | "string" | "event" | "parameter") {
-                    let name = name.join(" ").replace(" [", "[");
-                    self.hierarchy.declare(name, self.signals.get_or_add(code.as_bytes()))?;
-                }
+            ("$var", [] | [_] | [_, _] | [_, _, _]) => {
+                return Err("expected $var TYPE WIDTH CODE NAME $end".into());
             }
-            ("$var", _) => return Err("expected $var TYPE WIDTH CODE NAME $end".into()),
+            ("$var", [kind, width, code, name @ ..])
+                if width == "1"
+                    && !matches!(&**kind, "real" | "string" | "event" | "parameter") =>
+            {
+                let name = name.join(" ").replace(" [", "[");
+                self.hierarchy.declare(name, self.signals.get_or_add(code.as_bytes()))?;
+            }
             _ => {}
         }
         Ok(false)
@@ -142,6 +145,56 @@ fn parse_time(digits: &[u8]) -> Option<u64> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
+/// Reads the words after the header.
+struct Changes {
+    next: Next,
+    time: u64,
+}
+
+impl Changes {
+    /// The value and the code of a change, if `word` completes one.
+    #[inline]
+    fn take<'a>(&mut self, word: &'a [u8]) -> Result<Option<(u8, &'a [u8])>, String> {
+        let state = std::mem::replace(&mut self.next, Next::Any);
+        match (state, word[0].to_ascii_lowercase()) {
+            (Next::Code(value), _) => return Ok(value.map(|value| (value, word))),
+            (Next::Comment, _) if word.eq_ignore_ascii_case(b"$end") => {}
+            (Next::Comment, _) => self.next = Next::Comment,
+            (_, b'0' | b'1' | b'x' | b'z' | b'h' | b'l' | b'u' | b'w' | b'-') => {
+                return Ok(Some((word[0], &word[1..])));
+            }
+            (_, b'#') => {
+                let time = parse_time(&word[1..]).filter(|&time| time >= self.time);
+                self.time = time.ok_or_else(|| {
+                    format!("expected a time of {} or later, found {}", self.time, quoted(word))
+                })?;
+            }
+            (_, b'$') if word.eq_ignore_ascii_case(b"$comment") => self.next = Next::Comment,
+            (_, b'$') => {}
+            (_, b'b') => self.next = Next::Code(word.last().copied()),
+            (_, b'r' | b's') => self.next = Next::Code(None),
+            _ => return Err(format!("expected a time or a value change, found {}", quoted(word))),
+        }
+        Ok(None)
+    }
+}
+
+impl Dump {
+    /// What can be trusted of a line that is cut off at `time` or later: half a code may be
+    /// another signal's, and half a time an earlier one.
+    fn before_cut<'a>(&self, line: &'a [u8], time: u64) -> &'a [u8] {
+        let whole = line.iter().rposition(u8::is_ascii_whitespace).map_or(0, |space| space + 1);
+        let is_sound = match line[whole..] {
+            [b'#', ref digits @ ..] => whole == 0 && parse_time(digits) >= Some(time),
+            [first, _] => {
+                first != b'$' && self.signals.long.is_empty() && self.signals.short.len() <= 256
+            }
+            _ => false,
+        };
+        if is_sound { line } else { &line[..whole] }
+    }
+}
+
 impl Source for Dump {
     fn layout(&self) -> &Layout {
         &self.layout
@@ -149,83 +202,26 @@ impl Source for Dump {
 
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
         let mut lines = self.text.lines()?;
-        let (mut ending, mut next) = (Ending::default(), Next::Any);
-        while lines.advance()? {
+        let (mut changes, mut cut) = (Changes { next: Next::Any, time: 0 }, None);
+        'file: while lines.advance()? {
             if lines.number < self.body.0 {
                 continue;
             }
             let mut line = &lines.line[..];
-            if !lines.is_whole
-                && !line.trim_ascii().is_empty()
-                && !line.trim_ascii().ends_with(b"$end")
-            {
-                // Half a code may be another signal's, and half a time an earlier one.
-                ending.cut = Some(lines.cut());
-                let whole =
-                    line.iter().rposition(u8::is_ascii_whitespace).map_or(0, |space| space + 1);
-                let last = &line[whole..];
-                let is_change = last.len() == 2
-                    && self.signals.count < 90
-                    && last[0] != b'#'
-                    && last[0] != b'$';
-                let is_time = last
-                    .strip_prefix(b"#")
-                    .and_then(parse_time)
-                    .is_some_and(|time| time >= ending.time);
-                if !(is_time && whole == 0 || is_change) {
-                    line = &line[..whole];
-                }
+            if !lines.is_whole && words(line).last().is_some_and(|last| last != b"$end") {
+                (line, cut) = (self.before_cut(line, changes.time), Some(lines.cut()));
             }
-            for word in words(line).skip(if lines.number == self.body.0 { self.body.1 } else { 0 })
-            {
-                let (value, code) =
-                    match (std::mem::replace(&mut next, Next::Any), word[0].to_ascii_lowercase()) {
-                        (Next::Code(Some(value)), _) => (value, word),
-                        (
-                            Next::Any,
-                            b'0' | b'1' | b'x' | b'z' | b'h' | b'l' | b'u' | b'w' | b'-',
-                        ) => (word[0], &word[1..]),
-                        (Next::Any, b'#') => {
-                            ending.time = parse_time(&word[1..])
-                                .filter(|&time| time >= ending.time)
-                                .ok_or_else(|| {
-                                    lines.flaw(format!(
-                                        "expected a time of {} or later, found {}",
-                                        ending.time,
-                                        quoted(word)
-                                    ))
-                                })?;
-                            continue;
-                        }
-                        (state, first) => {
-                            next = match (state, first) {
-                                (Next::Comment, _) if !word.eq_ignore_ascii_case(b"$end") => {
-                                    Next::Comment
-                                }
-                                (Next::Comment | Next::Code(_), _) => Next::Any,
-                                (_, b'$') if word.eq_ignore_ascii_case(b"$comment") => {
-                                    Next::Comment
-                                }
-                                (_, b'$') => Next::Any,
-                                (_, b'b') => Next::Code(word.last().copied()),
-                                (_, b'r' | b's') => Next::Code(None),
-                                _ => {
-                                    return Err(lines.flaw(format!(
-                                        "expected a time or a value change, found {}",
-                                        quoted(word)
-                                    )));
-                                }
-                            };
-                            continue;
-                        }
-                    };
-                if let (Some(signal), Some(high)) = (self.signals.get(code), level(value))
-                    && sink.change(ending.time, signal, high).is_break()
+            let of_header = if lines.number == self.body.0 { self.body.1 } else { 0 };
+            for word in words(line).skip(of_header) {
+                if let Some((value, code)) =
+                    changes.take(word).map_err(|cause| lines.flaw(cause))?
+                    && let (Some(signal), Some(high)) = (self.signals.get(code), level(value))
+                    && sink.change(changes.time, signal, high).is_break()
                 {
-                    return Ok(ending);
+                    break 'file;
                 }
             }
         }
-        Ok(ending)
+        Ok(Ending { time: changes.time, cut })
     }
 }

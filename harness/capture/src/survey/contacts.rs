@@ -185,7 +185,7 @@ impl<'a> Chooser<'a> {
         let (line, (talk, _)) = (self.trace(io), traffic?);
         let clock_start = clk.and_then(|clk| self.trace(clk.0).rises().nth(8));
         let is_release = |trace: &Trace, rise: u64| {
-            let edges = line.from_fall(rise);
+            let edges = line.edges_from_fall(rise);
             let Some((ts, _)) = fit::atr(&edges, blur) else { return false };
             let is_prompt =
                 edges[0] - rise as f64 <= RESET_TO_TS * ts.etu / Rate::DEFAULT.clocks_per_etu();

@@ -77,7 +77,7 @@ impl Trace {
     }
 
     /// The edges from the first fall at or after `time`.
-    pub fn from_fall(&self, time: u64) -> Vec<f64> {
+    pub fn edges_from_fall(&self, time: u64) -> Vec<f64> {
         let first = self.edges.partition_point(|&edge| edge < time);
         self.edges
             .iter()
@@ -88,7 +88,7 @@ impl Trace {
 
     /// When and how characters first appear, in a capture that began at `start`.
     pub fn find_traffic(&self, start: u64, blur: f64) -> Option<(u64, Start)> {
-        let edges = self.from_fall(start);
+        let edges = self.edges_from_fall(start);
         let found = (0..edges.len()).step_by(2).take(TRIES).find_map(|index| {
             let idle = index.checked_sub(1).map(|before| edges[index] - edges[before]);
             Some((edges[index] as u64, fit::start(&edges[index..], idle, blur)?))
