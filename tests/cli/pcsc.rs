@@ -159,6 +159,18 @@ fn random_tests_pass_through_a_reader_and_change_nothing() {
 }
 
 #[test]
+fn the_suite_writes_to_a_card_and_leaves_its_codes_as_they_were() {
+    with_reader(|machine| {
+        let _server = machine.serve(&["--image", "card.img"]);
+        let run = machine.run(&["--allow", "pin,write,keys", "--json", "-"]).exits(0).json();
+        assert!(run["passed"].as_u64() > Some(70), "{}", run["passed"]);
+        let changes = machine.image().differences(&Profile::load("omh", Path::new(".")).unwrap());
+        let changed = |what: &str| changes.iter().any(|change| change.contains(what));
+        assert!(changed("ssd_a") && !changed("chv") && !changed("tries"), "{changes:?}");
+    });
+}
+
+#[test]
 fn a_changed_file_fails_at_its_read_until_the_card_is_its_own_reference() {
     with_reader(|machine| {
         let changed = "base = 'omh'\n[files]\n'3F00/7F25/6F22' = '00 0000 712978 00 80 0000'";
