@@ -20,7 +20,7 @@ checks! {
     StrayCharacter "stray-character" "The card pulled I/O low when nothing was due from it"
     FalseErrorSignal "false-error-signal" "The card refused a sound character"
     UnprovokedRecovery "unprovoked-recovery" "Under T=1 the card rejected a sound block"
-    PpsDeclined "pps-declined" "The card declined a rate that its ATR offers (a warning)"
+    PpsDeclined "pps-declined" "The card declined a rate that its ATR offers, or a user's card offers less (a warning)"
     UartRx "uart-rx" "A byte from the terminal reached firmware changed, twice or never"
     UartTx "uart-tx" "A byte from firmware reached the line changed, twice or never"
     UartTiming "uart-timing" "A character did not start when the UART's registers say"

@@ -8,11 +8,13 @@
 mod file;
 pub mod hex;
 mod located;
+mod toml;
 
 pub use file::{
     FileError, MAX_TEXT_BYTES, decode, encoding_of, read_bytes, read_text, write_atomically,
 };
 pub use located::Located;
+pub use toml::toml_hint;
 
 /// The candidate most like `word`, for a "did you mean" hint, if any is near enough.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

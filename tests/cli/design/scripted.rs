@@ -168,6 +168,20 @@ fn set_is_skipped_and_no_reference_leaves_the_expected_values() {
 }
 
 #[test]
+fn a_card_need_not_offer_what_ours_does() {
+    // F=512 D=8 under T=0, and a clock stop at low alone.
+    let script = [&send("3B 90 94 80 1F 41 DA"), &receive(4), &send("FF 10 94 7B")];
+    let vectors = "test plain\npps 512 32
+        test stated\npps 512 32 => FF 10 96 79
+        test protocol\npps 372 1 1
+        test stop\nclock-stop level=high
+        test late-fault\nfault refuse char=8\nreset";
+    let report = run(&script.map(String::as_str), vectors).exits(0).json();
+    assert_eq!([&report["passed"], &report["skipped"]], [1, 4], "{report:#}");
+    assert!(message(&report["tests"][0], "pps-declined").contains("its own rate was used"));
+}
+
+#[test]
 fn a_bad_memory_file_stops_the_run_before_any_test() {
     let scratch = Scratch::new();
     scratch.write("t.vec", "reset").write("script.hex", "0000").write("empty.hex", "\n");

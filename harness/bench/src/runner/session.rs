@@ -1,5 +1,6 @@
 //! Takes a test through its lines, and makes the comparisons of the card and standard checks.
 
+use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
 use super::{Aborted, Outcome, Runner, difference};
@@ -7,6 +8,7 @@ use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target};
 use crate::vector::{Action, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
+use ruim_iso7816::Atr;
 use ruim_results::{Exchange, Field, Finding, Side, Status, TestResult};
 use ruim_text::hex;
 
@@ -105,6 +107,12 @@ impl<'a> Session<'a> {
 
     fn perform(&mut self, step: &Step) -> Result<(), Halt> {
         self.target.begin_line(&step.faults, step.cut, self.budget);
+        if let Some(atr) = self.result.atrs.last().filter(|_| self.is_a_users_whole_card())
+            && let Some(Substitute { rate, message }) = offer::fit(step, &Atr::parse(atr))?
+        {
+            self.pending.push(Check::PpsDeclined.warning(message));
+            return rate.map_or(Ok(()), |rate| self.target.pps(rate, None).map(drop));
+        }
         match &step.action {
             Action::Reset { warm, expected } => {
                 self.reset(*warm && self.power != Power::Off, expected.as_ref())?
@@ -139,6 +147,10 @@ impl<'a> Session<'a> {
             Action::Firmware(setting) => self.target.set_firmware(*setting),
         }
         Ok(())
+    }
+
+    fn is_a_users_whole_card(&self) -> bool {
+        self.target.reach().pins && !self.target.reach().personalised
     }
 
     fn reset(&mut self, warm: bool, expected: Option<&Pattern>) -> Result<(), Halt> {
@@ -291,6 +303,10 @@ impl<'a> Session<'a> {
         findings.append(&mut self.pending);
         let (mut next, lost) = (Next::Line, matches!(outcome, Err(Halt::NoResponse(_))));
         match outcome {
+            Ok(()) if step.is_some_and(|step| self.atr_was_too_short(step, &findings)) => {
+                findings.retain(|finding| finding.rule != Check::Vector.id());
+                next = Next::Skip("the card's ATR is too short for its `fault` or `cut`".into());
+            }
             Ok(()) => {}
             Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
             Err(Halt::Declined(reason)) => next = Next::Skip(reason),
@@ -322,6 +338,12 @@ impl<'a> Session<'a> {
         let stops = self.ledger.is_full()
             || self.ledger.has_failed() && (lost || self.runner.stop_at_error);
         Ok(if stops { Next::End } else { next })
+    }
+
+    fn atr_was_too_short(&self, step: &Step, findings: &[Finding]) -> bool {
+        matches!(step.action, Action::Reset { .. })
+            && self.is_a_users_whole_card()
+            && findings.iter().any(|finding| finding.rule == Check::Vector.id())
     }
 
     fn outcome(self, evidence: Evidence, mut skipped: Option<String>) -> Outcome {

@@ -88,7 +88,7 @@ fn from_toml(text: &str, path: &Path, loading: &mut Vec<PathBuf>) -> Result<Prof
     let at = |offset, message: &str| Located::at(path.display(), text, offset, message.trim());
     let table = text.parse::<toml::Table>().map_err(|error| {
         let offset = error.span().map_or(0, |span| span.start);
-        let hint = syntax_hint(text, offset).map(|hint| format!(" ({hint})"));
+        let hint = ruim_text::toml_hint(text, offset).map(|hint| format!(" ({hint})"));
         at(offset, &format!("{}{}", error.message().trim(), hint.unwrap_or_default()))
     })?;
     let place = |invalid: Invalid| at(offset_of(text, &invalid), &invalid.message);
@@ -106,24 +106,6 @@ fn from_toml(text: &str, path: &Path, loading: &mut Vec<PathBuf>) -> Result<Prof
     }
     keys::apply(&mut profile, entries, folder).map_err(place)?;
     Ok(profile)
-}
-
-/// The likely cause of a syntax error at `offset`, where TOML's own message does not give it.
-fn syntax_hint(text: &str, offset: usize) -> Option<String> {
-    let (before, after) = text.split_at_checked(offset)?;
-    let rest_of_line = after.split(['\n', '#']).next()?;
-    // Word processors put in spaces and quotes that look like the plain ones.
-    if let Some(c) = rest_of_line.chars().find(|c| !c.is_ascii()) {
-        return Some(format!("U+{:04X} on this line is not ASCII", u32::from(c)));
-    }
-    if before.ends_with('\\') {
-        return Some("write a path with / or in single quotes".into());
-    }
-    let (_, value) = before.rsplit('\n').next()?.rsplit_once('=')?;
-    let is_bare = |c: char| c.is_ascii_hexdigit() || c.is_ascii_whitespace() || c == '-';
-    let value = [value, rest_of_line].concat();
-    (!value.trim().is_empty() && value.chars().all(is_bare))
-        .then(|| "put digits and hex in quotes".into())
 }
 
 /// Where in `text` the keys of a fault lead, as far as they can be followed.

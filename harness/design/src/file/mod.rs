@@ -71,7 +71,9 @@ impl DesignFile {
 
     fn read(text: &str, path: &Path) -> Result<Self, Fault> {
         let root = DeTable::parse(text).map_err(|error| {
-            fault(error.span().map_or(0, |span| span.start), error.message().trim())
+            let at = error.span().map_or(0, |span| span.start);
+            let hint = ruim_text::toml_hint(text, at).map(|hint| format!(" ({hint})"));
+            fault(at, error.message().trim().to_owned() + &hint.unwrap_or_default())
         })?;
         let mut given = HashMap::new();
         for (key, value) in node::entries(root.get_ref()) {

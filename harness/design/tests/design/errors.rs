@@ -5,6 +5,7 @@ fn each_mistake_is_named_at_its_place() {
     const PORTS: &str = "i:clk i:rst_n io:io i:MODE:4 o:LED";
     for (text, place, words) in [
         ("include_dir = []", (4, 1), "did you mean `include_dirs`?"),
+        ("defines =\u{A0}[]", (4, 11), "U+00A0"),
         ("TOP = \"d\"", (4, 1), "`top` is given twice"),
         ("exact_timing = true", (4, 16), "only a uart or a cave"),
         ("defines = [\"2X\"]", (4, 12), "not a Verilog name"),

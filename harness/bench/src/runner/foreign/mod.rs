@@ -3,6 +3,7 @@
 
 mod description;
 mod drawn;
+pub mod offer;
 
 use super::reference::Mismatch;
 use crate::apdu;
