@@ -49,8 +49,10 @@ pub(super) fn kind(node: Node<'_>) -> Result<Kind, Fault> {
     Kind::named(name).ok_or_else(|| node.expected("a kind"))
 }
 
+type Assignment = (Placed<String>, Placed<Scalar>);
+
 /// The entries of a table, or those of a list of `NAME=VALUE` and `NAME`, which means `true`.
-fn assignments(node: Node<'_>) -> Result<Vec<(Placed<String>, Placed<Scalar>)>, Fault> {
+fn assignments(node: Node<'_>) -> Result<Vec<Assignment>, Fault> {
     let Some(entries) = node.table() else {
         let split = |item: Placed<String>| {
             let (name, value) = match item.value.split_once('=') {
