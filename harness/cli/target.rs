@@ -41,7 +41,7 @@ pub struct TargetArgs {
 enum Backend {
     Model,
     Reader(Box<Mutex<RealCard>>),
-    Simulation { design: Design, model: Model },
+    Simulation { design: Box<Design>, model: Model },
 }
 
 /// A target that is ready to run tests, on any thread.
@@ -79,7 +79,7 @@ impl TargetArgs {
                 } else {
                     Variant::Fast
                 })?;
-                Backend::Simulation { design, model }
+                Backend::Simulation { design: design.into(), model }
             }
         };
         let runner = Runner { reference: !self.no_reference, ..Runner::default() };
