@@ -1,6 +1,13 @@
 // The clock loop, compiled as one unit with the model so that the two inline into each other.
 // model.h, written for each design, includes the model's sources and defines RUIM_MODEL, RUIM_EVAL
 // and RUIM_ENTRY.
+
+// A model has far more signals than the processor has registers. These two passes keep them in
+// temporaries, which end up on the stack; without them a cycle takes a fifth less time.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-tree-pre", "no-code-hoisting")
+#endif
+
 #include "runtime.h"
 
 #include "model.h"
