@@ -98,17 +98,22 @@ impl UartBoard {
                 cleared.for_each(|(flag, _)| flag.cleared = cycle);
             }
             (UART_CTRL, true) => {
-                (self.control, self.unhindered_from) = (value, cycle);
+                self.control = value;
+                self.hinder_until(cycle);
                 if value & FLUSH != 0 {
                     self.inbound.clear();
                     self.outbound.clear();
                 }
             }
-            (UART_GUARD, true) => (self.guard, self.unhindered_from) = (value, cycle),
+            (UART_GUARD, true) => {
+                self.guard = value;
+                self.hinder_until(cycle);
+            }
             (UART_NULL, true) => {
                 self.check_no_null_is_overdue(cycle, latest_fall, tally);
                 self.other_null_period = (cycle + self.pipeline(), self.null_period);
-                (self.null_period, self.unhindered_from) = (value, cycle);
+                self.null_period = value;
+                self.hinder_until(cycle);
             }
             _ => {}
         }
@@ -199,7 +204,7 @@ impl UartBoard {
     pub fn terminal_answers(&mut self, refused_until: Option<u64>) {
         match (refused_until, self.latest) {
             (Some(until), Some(start)) if self.control & ERROR_SIGNAL != 0 => {
-                self.unhindered_from = until;
+                self.hinder_until(until);
                 self.cause(REFUSED, start.cycle, start.rate);
                 if self.one_repeat_too_many() {
                     self.cause(GAVE_UP, start.cycle, start.rate);
@@ -239,6 +244,18 @@ impl UartBoard {
         }
     }
 
+    /// The end of an error signal is known ahead, so a later write must not bring it forward.
+    fn hinder_until(&mut self, cycle: u64) {
+        self.unhindered_from = self.unhindered_from.max(cycle);
+    }
+
+    /// Whether the UART has dropped a character, and sends nothing until firmware has seen that.
+    fn has_given_up(&self) -> bool {
+        self.flags.iter().zip(FLAGS).any(|(flag, (bit, _))| {
+            bit == GAVE_UP && flag.cause.as_ref().is_some_and(|cause| cause.start >= flag.cleared)
+        })
+    }
+
     fn gap(&self, after: StartEdge) -> u64 {
         let [.., turnaround, guard] = self.guard.to_be_bytes();
         (if after.side == Side::Card { guard } else { turnaround }).into()
@@ -250,10 +267,8 @@ impl UartBoard {
     }
 
     fn check_no_null_is_overdue(&self, cycle: u64, latest_fall: u64, tally: &mut Tally) {
-        let Some(latest) = self.latest.filter(|_| self.exact_timing && self.null_period != 0)
-        else {
-            return;
-        };
+        let sends_nulls = self.null_period != 0 && !self.has_given_up();
+        let Some(latest) = self.latest.filter(|_| self.exact_timing && sends_nulls) else { return };
         let silence =
             latest.rate.clocks(self.gap(latest).max(self.null_period.into()).max(REPEAT_ETUS));
         let due = (latest.cycle.max(latest_fall) + silence).max(self.unhindered_from);

@@ -224,6 +224,9 @@ impl Session {
 
     /// Takes one copy of a character. A refused one waits to be repeated.
     pub fn receive(&mut self, mut character: Received, refusal: Refusal, log: &mut Log) {
+        if let Phase::T0(command) = &mut self.phase {
+            command.note_driver(character.driver);
+        }
         if let Some((earlier, how)) = self.refused.take() {
             let culprit = earlier.driver.or(self.expected_sender());
             let is_copy = character.driver == earlier.driver

@@ -50,6 +50,13 @@ impl Command {
         }
     }
 
+    /// The first data byte of an unknown instruction shows whose turn it was.
+    pub fn note_driver(&mut self, driver: Option<Side>) {
+        if matches!(self.step, Step::Data(_)) {
+            self.data_sender = self.data_sender.or(driver);
+        }
+    }
+
     /// Reports what there is of the command as a fragment, and starts afresh.
     pub fn abandon(&mut self, log: &mut Log) {
         let Self { start, header, data, .. } = std::mem::take(self);
