@@ -121,6 +121,16 @@ fn the_waiting_time_is_960_wi_fi_and_null_restarts_it() {
 }
 
 #[test]
+fn the_waiting_time_holds_for_the_first_data_byte_of_an_unknown_instruction() {
+    // A bare line does not tell who sent it.
+    for (excess, errors) in [(0, &[][..]), (1, &["work-wait-time by Card"])] {
+        let mut wave = answered("3B00");
+        wave.terminal("A0CC000001").card("CC").after(960 * 10 * 372 + excess).card("00 9000");
+        Seen::drives(&wave).shows(errors, &["A0CC000001 009000"]);
+    }
+}
+
+#[test]
 fn the_terminal_may_take_its_time() {
     let mut wave = answered("3B00");
     wave.after(1 << 30)
