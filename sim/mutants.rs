@@ -2,6 +2,9 @@
 
 use crate::cache::{Cache, Sources, digest};
 use crate::verilate::succeed;
+use serde_json::Value;
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Error};
 use std::path::{Path, PathBuf};
@@ -20,6 +23,7 @@ pub struct Mutant {
     /// The index of its source file, and the line there, if Yosys kept them.
     pub place: Option<(usize, u32)>,
     pub description: String,
+    module: String,
     /// Yosys's options for it.
     options: String,
 }
@@ -37,6 +41,10 @@ pub struct Netlist<'a> {
     cache: &'a Cache,
     folder: PathBuf,
     key: String,
+    /// What Yosys's `write_json` says of each module.
+    modules: serde_json::Map<String, Value>,
+    include: OsString,
+    files: Vec<PathBuf>,
 }
 
 impl<'a> Netlist<'a> {
@@ -44,12 +52,9 @@ impl<'a> Netlist<'a> {
         let version = succeed(Command::new("yosys").arg("-V")).map_err(|error| {
             Error::other(format!("Yosys is needed: `apt-get install yosys` ({error})"))
         })?;
-        let design = cache.digest(&Sources::of_ruim_top(
-            [format!("-I{}", rtl.display()).into()]
-                .into_iter()
-                .chain(files.iter().map(Into::into))
-                .collect(),
-        ))?;
+        let include = OsString::from(format!("-I{}", rtl.display()));
+        let arguments = [include.clone()].into_iter().chain(files.iter().map(Into::into));
+        let design = cache.digest(&Sources::of_ruim_top(arguments.collect()))?;
         let texts = files
             .iter()
             .map(|file| Ok(ruim_text::decode(&fs::read(file)?)))
@@ -78,15 +83,15 @@ impl<'a> Netlist<'a> {
             })?;
             fs::remove_file(folder.join("include"))
         })?;
-        Ok(Self { cache, folder, key })
+        let mut json: Value = serde_json::from_slice(&fs::read(folder.join("netlist.json"))?)?;
+        let modules = serde_json::from_value(json["modules"].take())?;
+        Ok(Self { cache, folder, key, modules, include, files: files.into() })
     }
 
     /// Up to `count` mutants, spread over modules, wires and source lines. Clock pins are left alone:
     /// a fault there is the clock tree's, not the RTL's.
     pub fn draw(&self, count: u16, seed: u64) -> io::Result<Vec<Mutant>> {
         let scratch = self.scratch()?;
-        let cells: serde_json::Value =
-            serde_json::from_slice(&fs::read(self.folder.join("netlist.json"))?)?;
         let mut asked = usize::from(count);
         loop {
             yosys(
@@ -102,28 +107,44 @@ impl<'a> Netlist<'a> {
             if usable.len() >= count.into() || list.lines().count() < asked {
                 return Ok((1..=count)
                     .zip(usable)
-                    .map(|(id, line)| Mutant::parse(id, line, &cells))
+                    .map(|(id, line)| Mutant::parse(id, line, &self.modules))
                     .collect());
             }
             asked += 2 * (usize::from(count) - usable.len());
         }
     }
 
-    /// A design that holds all of these mutants, each selected by its id.
+    /// A design that holds all of these mutants, each selected by its id. A netlist is many times
+    /// slower to simulate than its source, so files that lead to no mutant stay as they are.
     pub fn with(&self, mutants: &[&Mutant]) -> io::Result<Sources> {
-        let script = plant(mutants);
-        let verilog = self.cache.entry(
-            &format!("mutants-{}.v", digest([self.key.as_str(), &script])),
-            |path| {
-                let scratch = self.scratch()?;
-                yosys(
-                    scratch.path(),
-                    &format!("{script}opt_clean -purge; write_verilog -noattr mutants.v"),
-                )?;
-                fs::copy(scratch.path().join("mutants.v"), path).map(drop)
-            },
-        )?;
-        Ok(Sources::of_ruim_top(vec!["-DRUIM_MUTANTS".into(), verilog.into()]))
+        // A module with parameters has another name in the netlist, and can stand beside its source.
+        let plain = || self.modules.iter().filter(|(name, _)| !name.starts_with('$'));
+        let file_of = |module: &Value| Some(place(module["attributes"]["src"].as_str()?)?.0);
+        let replaced: HashSet<_> = plain()
+            .filter(|(name, _)| mutants.iter().any(|mutant| self.leads_to(name, &mutant.module)))
+            .map(|(_, module)| file_of(module))
+            .collect();
+        let mut script = plant(mutants) + "opt_clean -purge\n";
+        for (name, _) in plain().filter(|(_, module)| !replaced.contains(&file_of(module))) {
+            script += &format!("blackbox {name}\n");
+        }
+        let name = format!("mutants-{}.v", digest([self.key.as_str(), &script]));
+        let verilog = self.cache.entry(&name, |path| {
+            let scratch = self.scratch()?;
+            yosys(scratch.path(), &format!("{script}write_verilog -noattr mutants.v"))?;
+            fs::copy(scratch.path().join("mutants.v"), path).map(drop)
+        })?;
+        let kept = (0..).zip(&self.files).filter(|(index, _)| !replaced.contains(&Some(*index)));
+        let files = kept.map(|(_, file)| file).chain([&verilog]).map(Into::into);
+        let options = ["-DRUIM_MUTANTS".into(), self.include.clone()];
+        Ok(Sources::of_ruim_top(options.into_iter().chain(files).collect()))
+    }
+
+    /// Whether `module` is `target`, or holds one.
+    fn leads_to(&self, module: &str, target: &str) -> bool {
+        let cells = self.modules.get(module).and_then(|module| module["cells"].as_object());
+        let mut kinds = cells.into_iter().flatten().filter_map(|(_, cell)| cell["type"].as_str());
+        module == target || kinds.any(|kind| self.leads_to(kind, target))
     }
 
     /// Prepares the proofs that these mutants cannot be told from the original.
@@ -158,12 +179,20 @@ impl<'a> Netlist<'a> {
 pub struct Miters(tempfile::TempDir);
 
 impl Miters {
+    /// Only ABC's last step has a time limit, so the shell sets one. It counts processor time, which
+    /// keeps the result the same on a busy machine.
     pub fn prove(&self, mutant: &Mutant, seconds: u32) -> io::Result<Proof> {
+        let id = mutant.id;
         let script = format!(
-            "read {}.aig; strash; scleanup; scorr; dc2; scorr; pdr -T {seconds}",
-            mutant.id
+            "ulimit -c 0; ulimit -t {seconds}; \
+             exec yosys-abc -c 'read {id}.aig; strash; &get; &scl; &lcorr; &scorr; &put; pdr'"
         );
-        let said = succeed(Command::new("yosys-abc").current_dir(&self.0).args(["-c", &script]))?;
+        let output = Command::new("sh").current_dir(&self.0).args(["-c", &script]).output()?;
+        if output.status.code().is_some_and(|code| code != 0) {
+            let said = String::from_utf8_lossy(&output.stderr);
+            return Err(Error::other(format!("yosys-abc failed:\n{said}")));
+        }
+        let said = String::from_utf8_lossy(&output.stdout);
         Ok(if said.contains("Property proved") {
             Proof::Equivalent
         } else if said.contains("was asserted") {
@@ -175,13 +204,14 @@ impl Miters {
 }
 
 impl Mutant {
-    fn parse(id: u16, command: &str, netlist: &serde_json::Value) -> Self {
+    fn parse(id: u16, command: &str, modules: &serde_json::Map<String, Value>) -> Self {
         let options =
             command.trim_start_matches("mutate").split(" -src ").next().unwrap_or_default();
         let option = |name: &str| {
             options.split(' ').skip_while(|word| *word != name).nth(1).unwrap_or_default()
         };
-        let cell = &netlist["modules"][option("-module")]["cells"][option("-cell")];
+        let module = option("-module").to_owned();
+        let cell = &modules.get(&module).unwrap_or(&Value::Null)["cells"][option("-cell")];
         let fault = match option("-mode") {
             "inv" => "inverted".into(),
             "const0" => "stuck at 0".into(),
@@ -208,7 +238,7 @@ impl Mutant {
             .filter_map(place)
             .max()
             .or_else(|| command.split(" -src ").filter_map(place).max());
-        Self { id, place, description, options: format!("{options} ") }
+        Self { id, place, description, module, options: format!("{options} ") }
     }
 }
 

@@ -1,8 +1,14 @@
 assign card_high = 1'b0;
 
+`ifdef RUIM_MUTANTS
+// Logic that hangs on an input is evaluated at both edges of the clock, and on a register at one.
+logic [15:0] chosen_mutant = '0;
+always_ff @(posedge vcc) chosen_mutant <= mutant;
+`endif
+
 ruim_top dut (
 `ifdef RUIM_MUTANTS
-  .mutant_i     (mutant),
+  .mutant_i     (chosen_mutant),
 `endif
   .clk_i        (clk),
   .rst_ni       (rst_n),

@@ -10,7 +10,7 @@ use crate::interrupt;
 use anyhow::bail;
 use ruim::cache::{Cache, FilesRead, Sources, digest};
 use ruim::verilate::Variant;
-use ruim::verilated::{Model, Start};
+use ruim::verilated::{Instance, Model, Start};
 use ruim_bench::{Cosim, Device, Hardware, Inputs};
 use ruim_card::Profile;
 use ruim_design::DataFiles;
@@ -88,15 +88,19 @@ impl Design {
         files.paths.iter().cloned().chain(data.loaded().into_iter().map(|(path, _)| path)).collect()
     }
 
-    /// A fresh instance of `model`, which must be this design's, with the bench around it.
+    /// A fresh instance of `model`, which must be this design's.
+    pub fn instance(&self, model: Model, start: Start<'_>) -> std::io::Result<Instance> {
+        model.instance(Start { files: self.custom.as_ref().map(|custom| &custom.data), ..start })
+    }
+
+    /// The same, with the bench around it.
     pub fn cosim(
         &self,
         model: Model,
         start: Start<'_>,
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
-        let files = self.custom.as_ref().map(|custom| &custom.data);
-        let device = Box::new(model.instance(Start { files, ..start })?);
+        let device = Box::new(self.instance(model, start)?);
         Ok(Cosim::new(device, self.hardware, profile, start.seed, interrupt::flag()))
     }
 }

@@ -27,10 +27,17 @@ fn coverage_counts_what_ran_and_nothing_else() {
     assert_eq!(count(&coverage, "uart_line: idle_to_send"), 3 + 4 + 3);
     assert_eq!(count(&coverage, "uart_line: idle_to_receive"), 4 + 7);
     assert_eq!(count(&coverage, "cave_core: idle_to_low"), 0);
+    assert_eq!(count(&coverage, "cave_core: step_q[1]"), 0);
     assert_eq!(count(&coverage, "F=512 D=32 direct T=0"), 1);
     assert_eq!(count(&coverage, "F=512 D=32 inverse T=0"), 0);
+    let core = scratch.read("source/cave/cave_core.sv.txt");
+    let is_hole = |code| core.lines().find(|line| line.contains(code)).unwrap().contains("#####");
+    assert_eq!(
+        (is_hole("always_comb begin"), is_hole("round_q <= round_q - 3")),
+        (false, true),
+        "{core}"
+    );
     assert!(scratch.read("c.info").contains("uart_line.sv\n"));
-    assert!(scratch.read("source/uart/uart_line.sv").contains("module uart_line"));
 }
 
 #[test]

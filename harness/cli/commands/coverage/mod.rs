@@ -2,15 +2,15 @@
 
 mod waivers;
 
-use crate::design::{self, DesignArgs};
+use crate::design::{self, Design, DesignArgs};
 use crate::outputs::CoverageOutputArgs;
 use crate::suite::{Selection, Suite};
 use crate::{Verdict, interrupt, parallel};
 use ruim::cache::{Cache, digest};
 use ruim::coverage_dat;
 use ruim::verilate::Variant;
-use ruim::verilated::Start;
-use ruim_bench::{Aborted, Runner, Test, coverage};
+use ruim::verilated::{Model, Start};
+use ruim_bench::{Aborted, Device, Runner, Test, coverage};
 use ruim_results::{Coverage, Point, RunInfo, Status};
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -54,14 +54,15 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         shard,
         notes: design.notes.clone(),
     };
+    let at_time_zero = run_at_time_zero(&design, model)?;
     let measure = |(_, test): (u64, anyhow::Result<Test>)| {
         let (test, file) = (test?, tempfile::NamedTempFile::new()?);
         let start =
             Start { seed: test.seed(seed), coverage: Some(file.path()), ..Start::default() };
         let outcome =
             Runner::default().run(&test, &mut design.cosim(model, start, &test.profile)?)?;
-        let mut points: Vec<Point> =
-            coverage_dat::points(&ruim_text::decode(&std::fs::read(&file)?)).collect();
+        let mut points = read_points(file.path())?;
+        points.extend(at_time_zero.iter().cloned());
         points.extend(coverage::reached(&outcome));
         anyhow::Ok((outcome.result, points))
     };
@@ -111,6 +112,32 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     attach_sources(&mut total, &[home.unwrap_or_else(|| rtl.clone()), rtl])?;
     waivers.apply(&mut total.points);
     outputs.write(&total)
+}
+
+fn read_points(file: &Path) -> std::io::Result<Vec<Point>> {
+    Ok(coverage_dat::points(&ruim_text::decode(&std::fs::read(file)?)).collect())
+}
+
+/// A test's counts start after its first reset, and so miss the blocks that Verilator enters only
+/// once: `initial`, and the top of an `always_comb`. These are the blocks that every instance has
+/// entered before any clock, whatever its registers hold.
+fn run_at_time_zero(design: &Design, model: Model) -> anyhow::Result<Vec<Point>> {
+    const SEEDS: u64 = 32;
+    let file = tempfile::NamedTempFile::new()?;
+    let entered = |seed| {
+        let start = Start { seed, coverage: Some(file.path()), ..Start::default() };
+        design.instance(model, start)?.finish()?;
+        let mut points = read_points(file.path())?;
+        points.retain(|point| point.group == Point::LINE && point.count > 0);
+        points.iter_mut().for_each(|point| point.count = 1);
+        anyhow::Ok(points)
+    };
+    let mut common = entered(0)?;
+    for seed in 1..SEEDS {
+        let points = entered(seed)?;
+        common.retain(|point| points.contains(point));
+    }
+    Ok(common)
 }
 
 /// Names each file relative to its design's folder, so that shards agree wherever they ran, keeps

@@ -1,7 +1,8 @@
 //! Decides each mutant's fate, spending the most time on the fewest.
 //!
-//! Every mutant meets the suite's first tests. Those that live are tried by proof, and only the rest
-//! meet the whole suite, in a build of their own that is faster for holding fewer.
+//! Every mutant meets the suite's first tests. Those that live are tried by a quick proof, and only
+//! the rest meet the whole suite, in a build of their own that is faster for holding fewer. A long
+//! proof is kept for what survives that.
 
 use crate::design::Design;
 use crate::parallel;
@@ -20,8 +21,10 @@ use std::sync::Mutex;
 
 /// Each mutant in a build adds logic that every cycle evaluates.
 const MUTANTS_A_BUILD: usize = 128;
-/// The cycles of the tests that every mutant meets.
-const FIRST_CYCLES: u64 = 8_000_000;
+/// The cycles of the tests that every mutant meets, and of those that come next.
+const STAGE_CYCLES: [u64; 2] = [1_000_000, 10_000_000];
+/// Most equivalent mutants are proved within this, and the rest of the suite kills most others sooner.
+const QUICK_PROOF_SECONDS: u32 = 1;
 
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(tag = "status", rename_all = "lowercase")]
@@ -38,10 +41,13 @@ pub enum Fate {
     },
 }
 
+/// A test, and its cycles.
+type Costed = (Test, u64);
+
 pub struct Hunt<'a> {
     design: &'a Design,
-    /// The tests that pass, with their cycles, in the order in which they are tried.
-    tests: Vec<(Test, u64)>,
+    /// The tests that pass, in the order in which they are tried.
+    tests: Vec<Costed>,
     seed: u64,
     jobs: usize,
 }
@@ -77,12 +83,8 @@ impl<'a> Hunt<'a> {
         mutants: &[Mutant],
         proof_seconds: u32,
     ) -> anyhow::Result<Vec<Fate>> {
-        let mut cycles = 0;
-        let first = self.tests.iter().take_while(|(_, cost)| {
-            cycles += cost;
-            cycles - cost < FIRST_CYCLES
-        });
-        let (first, rest) = self.tests.split_at(first.count());
+        let (first, rest) = split_after(&self.tests, STAGE_CYCLES[0]);
+        let (second, rest) = split_after(rest, STAGE_CYCLES[1]);
         let mut fates: BTreeMap<u16, Fate> = mutants
             .iter()
             .map(|mutant| (mutant.id, Fate::Survived { distinguishable: false }))
@@ -95,21 +97,37 @@ impl<'a> Hunt<'a> {
         };
 
         fates.extend(self.kills(cache, netlist, &alive(&fates), first)?);
-        let unproved = alive(&fates);
-        if proof_seconds > 0 && !unproved.is_empty() {
-            let miters = netlist.miters(&unproved)?;
-            fates.extend(self.each("proofs of equivalence", &unproved, |mutant| {
-                Ok((
-                    mutant.id,
-                    match miters.prove(mutant, proof_seconds)? {
-                        Proof::Equivalent => Fate::Equivalent,
-                        proof => Fate::Survived { distinguishable: proof == Proof::Different },
-                    },
-                ))
-            })?);
-        }
+        let quick = proof_seconds.min(QUICK_PROOF_SECONDS);
+        fates.extend(self.proofs(netlist, &alive(&fates), quick)?);
+        fates.extend(self.kills(cache, netlist, &alive(&fates), second)?);
         fates.extend(self.kills(cache, netlist, &alive(&fates), rest)?);
+        if proof_seconds > quick {
+            let mut undecided = alive(&fates);
+            undecided.retain(|mutant| {
+                matches!(fates[&mutant.id], Fate::Survived { distinguishable: false })
+            });
+            fates.extend(self.proofs(netlist, &undecided, proof_seconds)?);
+        }
         Ok(fates.into_values().collect())
+    }
+
+    fn proofs(
+        &self,
+        netlist: &Netlist<'_>,
+        mutants: &[&Mutant],
+        seconds: u32,
+    ) -> anyhow::Result<Vec<(u16, Fate)>> {
+        if mutants.is_empty() || seconds == 0 {
+            return Ok(Vec::new());
+        }
+        let miters = netlist.miters(mutants)?;
+        self.each(&format!("proofs of equivalence, of up to {seconds} s"), mutants, |mutant| {
+            let fate = match miters.prove(mutant, seconds)? {
+                Proof::Equivalent => Fate::Equivalent,
+                proof => Fate::Survived { distinguishable: proof == Proof::Different },
+            };
+            Ok((mutant.id, fate))
+        })
     }
 
     /// The mutants that one of these tests kills.
@@ -118,25 +136,24 @@ impl<'a> Hunt<'a> {
         cache: &Cache,
         netlist: &Netlist<'_>,
         mutants: &[&Mutant],
-        tests: &[(Test, u64)],
+        tests: &[Costed],
     ) -> anyhow::Result<Vec<(u16, Fate)>> {
         if mutants.is_empty() || tests.is_empty() {
             return Ok(Vec::new());
         }
-        let batches: Vec<_> = mutants.chunks(MUTANTS_A_BUILD).collect();
+        let batches = batches(mutants);
         let models = self.each("builds", &batches, |batch| {
             Ok(cache.model(&netlist.with(batch)?, Variant::Fast, || ())?)
         })?;
         let confirmed = Mutex::new(HashSet::new());
-        let numbered: Vec<_> = mutants
-            .iter()
-            .enumerate()
-            .map(|(index, mutant)| (index / MUTANTS_A_BUILD, mutant.id))
+        let numbered: Vec<_> = (0..)
+            .zip(&batches)
+            .flat_map(|(build, batch)| batch.iter().map(move |mutant| (build, mutant.id)))
             .collect();
         let kills = self.each(
             &format!("mutants, against {} tests", tests.len()),
             &numbered,
-            |&(build, id)| {
+            |&(build, id): &(usize, u16)| {
                 for (index, (test, _)) in tests.iter().enumerate() {
                     let result = self.try_test(models[build], id, test)?;
                     let Some(error) = result.findings.iter().find(|finding| finding.is_error())
@@ -196,10 +213,29 @@ impl<'a> Hunt<'a> {
     }
 }
 
+/// The tests that begin within so many cycles, and the others.
+fn split_after(tests: &[Costed], cycles: u64) -> (&[Costed], &[Costed]) {
+    let mut used = 0;
+    let within = tests.iter().take_while(|(_, cost)| {
+        used += cost;
+        used - cost < cycles
+    });
+    tests.split_at(within.count())
+}
+
+/// Mutants of one source file share a build, so that the other files run at their own speed.
+fn batches<'a>(mutants: &[&'a Mutant]) -> Vec<Vec<&'a Mutant>> {
+    let file = |mutant: &Mutant| mutant.place.map(|(file, _)| file);
+    let mut sorted = mutants.to_vec();
+    sorted.sort_by_key(|mutant| file(mutant));
+    let of_one_file = sorted.chunk_by(|one, other| file(one) == file(other));
+    of_one_file.flat_map(|all| all.chunks(MUTANTS_A_BUILD)).map(Vec::from).collect()
+}
+
 /// Tests of one folder tend to kill the same mutants, so the folders, and the files within each,
 /// take turns by the cycles that they have used.
-fn varied_and_cheap_first(mut tests: Vec<(Test, u64)>) -> Vec<(Test, u64)> {
-    let by_cycles_used = |tests: &mut Vec<(Test, u64)>, group: fn(&str) -> &str| {
+fn varied_and_cheap_first(mut tests: Vec<Costed>) -> Vec<Costed> {
+    let by_cycles_used = |tests: &mut Vec<Costed>, group: fn(&str) -> &str| {
         let mut used: HashMap<String, u64> = HashMap::new();
         tests.sort_by_cached_key(|(test, cycles)| {
             let used = used.entry(group(&test.file).into()).or_default();

@@ -7,7 +7,7 @@ use crate::design::{self, DesignArgs};
 use crate::outputs::{keep_apart, percentage};
 use crate::suite::{Selection, Suite};
 use crate::{Verdict, parallel};
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use hunt::Hunt;
 use ruim::cache::Cache;
 use ruim::mutants::Netlist;
@@ -30,8 +30,11 @@ pub struct Args {
     /// How many mutants to draw; --seed decides which
     #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u16).range(1..))]
     count: u16,
-    /// How long to try to prove that a surviving mutant changes nothing; 0 tries no proof
-    #[arg(long, value_name = "N", default_value_t = 10)]
+    /// Only these of the mutants drawn, as in 17,204: to try a new vector on survivors
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
+    only: Vec<u16>,
+    /// Processor time in which to prove that a surviving mutant changes nothing; 0 tries no proof
+    #[arg(long, value_name = "N", default_value_t = 20)]
     proof_seconds: u32,
     /// Fail if less than this share of the mutants not proved equivalent is killed
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
@@ -60,6 +63,12 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let files = design::rtl_files(&folder)?;
     let netlist = Netlist::read(&cache, &folder, &files)?;
 
+    let mut mutants = netlist.draw(args.count, seed)?;
+    if let Some(id) = args.only.iter().find(|&&id| mutants.iter().all(|mutant| mutant.id != id)) {
+        bail!("--only names mutant {id}, and those drawn are 1 to {}", mutants.len());
+    }
+    mutants.retain(|mutant| args.only.is_empty() || args.only.contains(&mutant.id));
+
     let hunt = match Hunt::prepare(&design, &suite, seed, jobs)? {
         Ok(hunt) => hunt,
         Err(failure) => {
@@ -72,7 +81,6 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
             return Ok(Verdict::Failed);
         }
     };
-    let mutants = netlist.draw(args.count, seed)?;
     let fates = hunt.run(&cache, &netlist, &mutants, args.proof_seconds)?;
 
     let names: Vec<String> = files

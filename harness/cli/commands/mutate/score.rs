@@ -64,7 +64,7 @@ impl fmt::Display for Score {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut by_place: Vec<&Entry> = self.mutants.iter().collect();
         by_place.sort_by_key(|entry| (&entry.file, entry.line));
-        for Entry { file, line, description, fate, .. } in by_place {
+        for Entry { id, file, line, description, fate } in by_place {
             if let Fate::Survived { distinguishable } = fate {
                 let place = file
                     .as_ref()
@@ -72,7 +72,7 @@ impl fmt::Display for Score {
                     .map_or("no source line".into(), |(file, line)| format!("{file}:{line}"));
                 writeln!(
                     f,
-                    "survived  {place}: {description}{}",
+                    "survived  {place}: mutant {id}, {description}{}",
                     if *distinguishable { "; a test can tell it" } else { "" }
                 )?;
             }
