@@ -1,7 +1,8 @@
 .DEFAULT_GOAL := help
-.PHONY: help tools build run test lint bench signoff signoff-quick
+.PHONY: help tools build run test-build test lint bench signoff signoff-quick
 
 RUIM := $(or $(CARGO_TARGET_DIR),target)/release/ruim
+TEST_RUIM := $(or $(CARGO_TARGET_DIR),target)/debug/ruim
 
 # Each file in mk/ adds its own targets and packages to these lists.
 BENCHES :=
@@ -23,6 +24,10 @@ build: tools ## Build the optimised binary, installing what is missing
 
 run: build ## Run the built-in suite on the RTL; ARGS are passed to `ruim run`
 	$(RUIM) run $(ARGS)
+
+# The binary that the tests run; `cargo build` would pick other features, and build again.
+test-build: tools
+	cargo test --workspace --locked --no-run --quiet
 
 test: tools ## Run every test, installing what is missing
 	@scripts/need $(TEST_PACKAGES)

@@ -17,11 +17,9 @@ netlist: build ## Run the built-in suite on the synthesised netlist
 	rtl/fpga/synthesise target/netlist netlist ruim_top $(RUIM) >target/signoff/netlist.md
 	@cat target/signoff/netlist.md
 
-# It takes the binary that `make test` has built; `cargo build` would pick other features, and build again.
-netlist-quick: tools
+netlist-quick: test-build
 	@scripts/need yosys
-	cargo test --workspace --locked --no-run --quiet
-	rtl/fpga/synthesise target/netlist-quick netlist ruim_uart $(subst /release/,/debug/,$(RUIM)) speed/workload.vec
+	rtl/fpga/synthesise target/netlist-quick netlist ruim_uart $(TEST_RUIM) speed/workload.vec
 
 four-state: ## Check under Icarus that no output is unknown after reset
 	@scripts/need iverilog

@@ -82,16 +82,18 @@ struct Instance {
 #endif
     }
 
+    // The first reset takes each register from a random value, which must neither fail an
+    // assertion nor count as a toggle.
+    void leave_reset() {
+        if (std::exchange(has_left_reset, true)) return;
+        context.assertOn(true);
+#if VM_COVERAGE
+        context.coveragep()->zero();
+#endif
+    }
+
     void apply(const ruim_inputs& in) {
         auto* root = model->rootp;
-        // The first reset takes each register from a random value, which must neither fail an
-        // assertion nor count as a toggle.
-        if (in.rst_n && !std::exchange(has_left_reset, true)) {
-            context.assertOn(true);
-#if VM_COVERAGE
-            context.coveragep()->zero();
-#endif
-        }
         root->vcc = in.vcc;
         root->rst_n = in.rst_n;
         root->terminal_low = in.terminal_low;
@@ -183,6 +185,7 @@ uint64_t clock_until_change(ruim_instance* handle, const ruim_inputs* in, uint64
     self.guarded([&] {
         self.apply(*in);
         if (limit == 0) return;
+        if (in->rst_n) self.leave_reset();
         if (in->rst_n && !in->psel) self.clock_quietly(limit, cycles, *out);
         else self.clock<false>(limit, cycles, *out);
     });

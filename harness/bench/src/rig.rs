@@ -216,11 +216,16 @@ impl Rig {
         self.check_short_circuit();
     }
 
-    pub fn set_vcc(&mut self, on: bool) {
+    /// Shows the design its inputs while the clock is off.
+    pub fn settle(&mut self) {
         const SETTLING_NS: u64 = 10_000;
+        self.device.hold(&self.inputs, false, SETTLING_NS);
+    }
+
+    pub fn set_vcc(&mut self, on: bool) {
         self.inputs.vcc = on;
         self.monitor.observe(self.cycle, Event::Vcc(on));
-        self.device.hold(&self.inputs, false, SETTLING_NS);
+        self.settle();
         self.listening = false;
         self.observe(Outputs { round_toggle: self.outputs.round_toggle, ..Outputs::default() });
     }

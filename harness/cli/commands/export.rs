@@ -8,7 +8,8 @@ use ruim_card::{Edition, Profile};
 use ruim_report::Output;
 use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
 enum Part {
@@ -50,15 +51,24 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         ensure!(!differs, "{} is already there and differs; --force replaces it", path.display());
     }
     for (path, content) in &files {
-        let written = fs::create_dir_all(path.parent().unwrap_or(&folder));
-        written
-            .and_then(|()| fs::write(path, content))
-            .with_context(|| format!("cannot write {}", path.display()))?;
+        write(path, content).with_context(|| format!("cannot write {}", path.display()))?;
     }
     let mut out = Output::stdout();
     writeln!(out, "wrote {} files under {}", files.len(), folder.display())?;
     out.flush()?;
     Ok(Verdict::Held)
+}
+
+fn write(path: &Path, content: &[u8]) -> std::io::Result<()> {
+    path.parent().map(fs::create_dir_all).transpose()?;
+    let mode = if content.starts_with(b"#!") { 0o777 } else { 0o666 };
+    fs::File::options()
+        .write(true)
+        .create(true)
+        .truncate(true)
+        .mode(mode)
+        .open(path)?
+        .write_all(content)
 }
 
 impl Part {

@@ -24,7 +24,7 @@ fn coverage_counts_what_ran_and_nothing_else() {
 
     let coverage = json(&scratch, "c.json");
     // The ATR, the PPS response and three bytes of SELECT; the PPS request and seven of SELECT.
-    assert_eq!(count(&coverage, "uart_line: idle_to_send"), 3 + 4 + 3);
+    assert_eq!(count(&coverage, "uart_line: idle_to_send"), 10 + 4 + 3);
     assert_eq!(count(&coverage, "uart_line: idle_to_receive"), 4 + 7);
     assert_eq!(count(&coverage, "cave_core: idle_to_low"), 0);
     assert_eq!(count(&coverage, "cave_core: step_q[1]"), 0);

@@ -50,6 +50,16 @@ fn they_give_the_runs_own_exchanges_and_vectors_that_pass() {
 }
 
 #[test]
+fn a_fault_of_activation_is_in_them() {
+    let scratch = Scratch::new();
+    scratch.write("a.vec", "fault order\nexpect activation-order\nreset\n");
+    let run = scratch.ruim(&["run", "a.vec", "--waves", "waves", "--json", "-"]).exits(0).json();
+    let waves = run["tests"][0]["waves"].as_str().unwrap();
+    let found = scratch.ruim(&["analyze", waves, "--json", "-"]).exits(1).json();
+    assert_eq!(rules(&found, "error"), ["activation-order"]);
+}
+
+#[test]
 fn as_fst_they_give_the_same_however_it_is_packed() {
     let scratch = Scratch::new();
     scratch.write("a.vec", "set atr 3B 90 96 10 00\nA0 A4 00 00 02 3F00\n");

@@ -36,8 +36,10 @@ impl Terminal {
     fn activate(&mut self, reset_low: u64) -> Result<u64, Halt> {
         self.rig.set_vcc(true);
         if self.injector.strike(1, 0, kind!(Order => ())).is_some() {
-            self.rig.set_rst(true);
-            self.rig.set_rst(false);
+            for high in [true, false] {
+                self.rig.set_rst(high);
+                self.rig.settle();
+            }
         }
         self.rig.start_clock();
         let start = self.rig.cycle();

@@ -32,7 +32,7 @@ fn junit_fails_the_groups_below_the_required_share() {
 #[test]
 fn annotated_copies_stay_in_their_folder() {
     let (folder, mut sample) = (Folder::new(), samples::coverage(info(1), 1));
-    sample.sources.insert("../shared/top.sv".into(), "module top;".into());
+    sample.sources.insert("../common/top.sv".into(), "module top;".into());
     coverage::annotate(&folder.path("source"), &sample).unwrap();
-    assert!(folder.read("source/shared/top.sv.txt").contains("module top;"));
+    assert!(folder.read("source/common/top.sv.txt").contains("module top;"));
 }
