@@ -33,7 +33,7 @@ fn coverage_counts_what_ran_and_nothing_else() {
     let core = scratch.read("source/cave/cave_core.sv.txt");
     let is_hole = |code| core.lines().find(|line| line.contains(code)).unwrap().contains("#####");
     assert_eq!(
-        (is_hole("always_comb begin"), is_hole("round_q <= round_q - 3")),
+        (is_hole("always_comb begin"), is_hole("if (round_q == '0)")),
         (false, true),
         "{core}"
     );

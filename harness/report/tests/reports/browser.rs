@@ -6,6 +6,7 @@ use crate::samples::{
 use ruim_report::Html;
 use ruim_results::{Analysis, Exchange};
 use serde_json::{Value, json};
+use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
 /// Runs `steps`, the body of an async function, on the page, and gives what it returns.
@@ -22,8 +23,11 @@ fn browse(folder: &Folder, steps: &str) -> Value {
         </script>"#
     );
     std::fs::write(folder.path("used.html"), folder.read("page.html") + &script).unwrap();
+    // Chromium's sandbox does not start for root.
+    let is_root = std::fs::metadata("/proc/self").unwrap().uid() == 0;
     let output = Command::new("chromium")
-        .args(["--headless", "--no-sandbox", "--disable-gpu", "--virtual-time-budget=5000"])
+        .args(["--headless", "--disable-gpu", "--virtual-time-budget=5000"])
+        .args(is_root.then_some("--no-sandbox"))
         .args(["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"])
         .arg(format!("--user-data-dir={}", folder.path("browser").display()))
         .args(["--dump-dom".into(), folder.path("used.html")])
