@@ -6,6 +6,7 @@ macro_rules! checks {
     ($($name:ident $id:literal $meaning:literal)*) => {
         /// Something that the bench checks.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
         pub enum Check {
             $(#[doc = $meaning] $name,)*
         }

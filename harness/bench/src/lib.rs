@@ -32,7 +32,7 @@ mod terminal;
 mod vector;
 
 pub use apdu::{execute, tpdu};
-pub use checks::CHECKS;
+pub use checks::{CHECKS, Check};
 pub use cosim::{Cosim, Hardware};
 pub use device::{Device, Inputs, Outputs};
 pub use model::ModelTarget;

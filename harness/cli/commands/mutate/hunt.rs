@@ -12,9 +12,9 @@ use ruim::cache::Cache;
 use ruim::mutants::{Mutant, Netlist, Proof};
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
-use ruim_bench::{Runner, Test};
+use ruim_bench::{Check, Runner, Test};
 use ruim_results::{Status, TestResult};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -63,8 +63,9 @@ impl<'a> Hunt<'a> {
         let mut hunt = Self { design, tests: Vec::new(), seed, jobs };
         let model = design.model(Variant::Fast)?;
         let tests = suite.tests().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
-        let results =
-            hunt.each("tests, with no bug planted", &tests, |test| hunt.try_test(model, 0, test))?;
+        let results = hunt.each("tests, with no bug planted", &tests, |test| {
+            hunt.try_test(model, 0, test, None)
+        })?;
         if let Some(failure) = results.iter().find(|result| result.status == Status::Fail) {
             return Ok(Err(failure.clone()));
         }
@@ -154,40 +155,60 @@ impl<'a> Hunt<'a> {
             &format!("mutants, against {} tests", tests.len()),
             &numbered,
             |&(build, id): &(usize, u16)| {
-                for (index, (test, _)) in tests.iter().enumerate() {
-                    let result = self.try_test(models[build], id, test)?;
-                    let Some(error) = result.findings.iter().find(|finding| finding.is_error())
-                    else {
-                        continue;
-                    };
-                    // The kill must be the mutant's doing, not the netlist's.
-                    if confirmed.lock().is_ok_and(|mut confirmed| confirmed.insert((build, index)))
-                    {
-                        let sound = self.try_test(models[build], 0, test)?.status == Status::Pass;
-                        ensure!(
-                            sound,
-                            "{} passes on the RTL, and fails on what Yosys made of it",
-                            test.name
-                        );
-                    }
-                    return Ok(Some((
-                        id,
-                        Fate::Killed {
-                            rule: error.rule.clone(),
-                            test: result.name,
-                            file: result.file,
-                        },
-                    )));
+                let Some((index, fate)) = self.killer(models[build], id, tests)? else {
+                    return Ok(None);
+                };
+                // The kill must be the mutant's doing, not the netlist's.
+                if confirmed.lock().is_ok_and(|mut confirmed| confirmed.insert((build, index))) {
+                    let (test, _) = &tests[index];
+                    ensure!(
+                        self.try_test(models[build], 0, test, None)?.status == Status::Pass,
+                        "{} passes on the RTL, and fails on what Yosys made of it",
+                        test.name
+                    );
                 }
-                Ok(None)
+                Ok(Some((id, fate)))
             },
         )?;
         Ok(kills.into_iter().flatten().collect())
     }
 
-    fn try_test(&self, model: Model, mutant: u16, test: &Test) -> anyhow::Result<TestResult> {
+    /// The first test that kills the mutant. One that it stalls would spend a whole cycle budget, so
+    /// that is broken off, and run to its end only if no other test kills.
+    fn killer(
+        &self,
+        model: Model,
+        mutant: u16,
+        tests: &[Costed],
+    ) -> anyhow::Result<Option<(usize, Fate)>> {
+        let mut queue: VecDeque<_> = (0..)
+            .zip(tests)
+            .map(|(index, (test, cycles))| (index, test, Some(2 * cycles)))
+            .collect();
+        while let Some((index, test, budget)) = queue.pop_front() {
+            let TestResult { name, file, findings, .. } =
+                self.try_test(model, mutant, test, budget)?;
+            let Some(error) = findings.into_iter().find(|finding| finding.is_error()) else {
+                continue;
+            };
+            if budget.is_none() || error.rule != Check::CycleBudget.id() {
+                return Ok(Some((index, Fate::Killed { test: name, file, rule: error.rule })));
+            }
+            queue.push_back((index, test, None));
+        }
+        Ok(None)
+    }
+
+    fn try_test(
+        &self,
+        model: Model,
+        mutant: u16,
+        test: &Test,
+        budget: Option<u64>,
+    ) -> anyhow::Result<TestResult> {
         let start = Start { seed: test.seed(self.seed), mutant, ..Start::default() };
-        let runner = Runner { stop_at_error: true, ..Runner::default() };
+        let mut runner = Runner { stop_at_error: true, ..Runner::default() };
+        runner.budget = budget.unwrap_or(runner.budget);
         Ok(runner.run(test, &mut self.design.cosim(model, start, &test.profile)?)?.result)
     }
 
