@@ -151,19 +151,11 @@ impl<'a> Netlist<'a> {
     pub fn miters(&self, mutants: &[&Mutant]) -> io::Result<Miters> {
         let scratch = self.scratch()?;
         fs::write(scratch.path().join("miter.sv"), include_str!("shim/miter.sv"))?;
-        let mut script = plant(mutants)
+        let script = plant(mutants)
             + "read_verilog -sv miter.sv; hierarchy -top miter; proc; flatten; async2sync; dffunmap; \
-               techmap; setundef -zero; opt_expr; opt_clean -purge; aigmap; delete -input miter/mutant; design -save all\n";
-        for mutant in mutants {
-            // Every flop is reset in the first clock, so its value before that matters only to a
-            // mutant of a reset pin. Equal first values make the proof much easier.
-            let first_values =
-                if mutant.options.contains(" -port ARST ") { "" } else { "setundef -zero -init;" };
-            let id = mutant.id;
-            script += &format!(
-                "design -load all; connect -set mutant 16'd{id}; {first_values} write_aiger -zinit {id}.aig\n"
-            );
-        }
+               techmap; setundef -zero; opt_expr; opt_clean -purge; aigmap; \
+               write_aiger -zinit -symbols from-any.aig; \
+               setundef -zero -init; write_aiger -zinit -symbols from-zero.aig";
         yosys(scratch.path(), &script)?;
         Ok(Miters(scratch))
     }
@@ -175,17 +167,23 @@ impl<'a> Netlist<'a> {
     }
 }
 
-/// One circuit for each mutant, whose output can rise only if the mutant changes something.
+/// A circuit whose output can rise only if the selected mutant changes something.
 pub struct Miters(tempfile::TempDir);
 
 impl Miters {
     /// Only ABC's last step has a time limit, so the shell sets one. It counts processor time, which
     /// keeps the result the same on a busy machine.
     pub fn prove(&self, mutant: &Mutant, seconds: u32) -> io::Result<Proof> {
-        let id = mutant.id;
+        // Every flop is reset in the first clock, so its value before that matters only to a
+        // mutant of a reset pin. Equal first values make the proof much easier.
+        let circuit =
+            if mutant.options.contains(" -port ARST ") { "from-any" } else { "from-zero" };
+        let select: String = (0..u16::BITS)
+            .map(|bit| format!("cof mutant[{bit}] {}; ", mutant.id >> bit & 1))
+            .collect();
         let script = format!(
-            "ulimit -c 0; ulimit -t {seconds}; \
-             exec yosys-abc -c 'read {id}.aig; strash; &get; &scl; &lcorr; &scorr; &put; pdr'"
+            "ulimit -c 0; ulimit -t {seconds}; exec yosys-abc -c \
+             'read {circuit}.aig; logic; {select}strash; &get; &scl; &lcorr; &scorr; &put; pdr'"
         );
         let output = Command::new("sh").current_dir(&self.0).args(["-c", &script]).output()?;
         if output.status.code().is_some_and(|code| code != 0) {

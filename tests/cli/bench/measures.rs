@@ -68,6 +68,11 @@ fn mutants_survive_where_a_suite_does_not_look() {
     let counts = ["killed", "equivalent", "survived"].map(|fate| score[fate].as_u64().unwrap());
     assert_eq!(counts.iter().sum::<u64>(), 12);
     assert!(counts[0] > 0 && counts[2] > 0, "{shown}");
+
+    let mutants = score["mutants"].as_array().unwrap();
+    let killed = mutants.iter().find(|mutant| mutant["status"] == "killed").unwrap();
+    assert!(killed["file"].as_str().unwrap().ends_with(".sv"), "{killed}");
+    assert_eq!(killed["test_file"], "weak.vec");
 }
 
 #[test]

@@ -31,7 +31,7 @@ const QUICK_PROOF_SECONDS: u32 = 1;
 pub enum Fate {
     Killed {
         test: String,
-        file: String,
+        test_file: String,
         rule: String,
     },
     Equivalent,
@@ -192,7 +192,10 @@ impl<'a> Hunt<'a> {
                 continue;
             };
             if budget.is_none() || error.rule != Check::CycleBudget.id() {
-                return Ok(Some((index, Fate::Killed { test: name, file, rule: error.rule })));
+                return Ok(Some((
+                    index,
+                    Fate::Killed { test: name, test_file: file, rule: error.rule },
+                )));
             }
             queue.push_back((index, test, None));
         }
