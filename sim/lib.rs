@@ -31,6 +31,7 @@
 
 #[doc(hidden)]
 pub mod cache;
+mod cell_source;
 #[doc(hidden)]
 pub mod coverage_dat;
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! Plants bugs in the RTL with Yosys, and asks ABC which of them change nothing.
 
 use crate::cache::{Cache, Sources, digest};
+use crate::cell_source::{driven_signal, nearest_placed, place, place_of};
 use crate::verilate::succeed;
 use serde_json::Value;
 use std::collections::HashSet;
@@ -20,7 +21,7 @@ const PREPARE: &str = "hierarchy -check -top ruim_top; proc; memory; opt; wreduc
 pub struct Mutant {
     /// From 1; the value that selects it at run time.
     pub id: u16,
-    /// The index of its source file, and the line there, if Yosys kept them.
+    /// The index of its source file, and the line there.
     pub place: Option<(usize, u32)>,
     pub description: String,
     module: String,
@@ -209,7 +210,8 @@ impl Mutant {
             options.split(' ').skip_while(|word| *word != name).nth(1).unwrap_or_default()
         };
         let module = option("-module").to_owned();
-        let cell = &modules.get(&module).unwrap_or(&Value::Null)["cells"][option("-cell")];
+        let netlist = modules.get(&module).unwrap_or(&Value::Null);
+        let cell = &netlist["cells"][option("-cell")];
         let fault = match option("-mode") {
             "inv" => "inverted".into(),
             "const0" => "stuck at 0".into(),
@@ -229,21 +231,19 @@ impl Mutant {
             .filter(|kind| !kind.contains("paramod"))
             .unwrap_or(option("-cell"))
             .trim_start_matches('$');
-        let description =
+        let mut description =
             format!("{kind} port {} bit {}{wire} {fault}", option("-port"), option("-portbit"));
-        let own_places = cell["attributes"]["src"].as_str().unwrap_or_default().split('|');
-        let place = own_places
-            .filter_map(place)
-            .max()
-            .or_else(|| command.split(" -src ").filter_map(place).max());
+        let place = place_of(cell)
+            .or_else(|| command.split(" -src ").filter_map(place).max())
+            .or_else(|| {
+                let fed = nearest_placed(netlist, cell)?;
+                if let Some(signal) = driven_signal(netlist, fed) {
+                    description += &format!(", on the way to {signal}");
+                }
+                place_of(fed)
+            });
         Self { id, place, description, module, options: format!("{options} ") }
     }
-}
-
-/// Reads Yosys's `source3.sv:17.20-17.61`.
-fn place(text: &str) -> Option<(usize, u32)> {
-    let (file, position) = text.strip_prefix("source")?.split_once(".sv:")?;
-    Some((file.parse().ok()?, position.split('.').next()?.parse().ok().filter(|&line| line > 0)?))
 }
 
 fn plant(mutants: &[&Mutant]) -> String {

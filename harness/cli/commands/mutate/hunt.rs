@@ -13,6 +13,7 @@ use ruim::mutants::{Mutant, Netlist, Proof};
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
 use ruim_bench::{Check, Runner, Test};
+use ruim_report::counted;
 use ruim_results::{Status, TestResult};
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::io::Write;
@@ -63,7 +64,7 @@ impl<'a> Hunt<'a> {
         let mut hunt = Self { design, tests: Vec::new(), seed, jobs };
         let model = design.model(Variant::Fast)?;
         let tests = suite.tests().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
-        let results = hunt.each("tests, with no bug planted", &tests, |test| {
+        let results = hunt.each("Tests with no bug planted", &tests, |test| {
             hunt.try_test(model, 0, test, None)
         })?;
         if let Some(failure) = results.iter().find(|result| result.status == Status::Fail) {
@@ -122,7 +123,7 @@ impl<'a> Hunt<'a> {
             return Ok(Vec::new());
         }
         let miters = netlist.miters(mutants)?;
-        self.each(&format!("proofs of equivalence, of up to {seconds} s"), mutants, |mutant| {
+        self.each(&format!("Proofs of equivalence, up to {seconds} s each"), mutants, |mutant| {
             let fate = match miters.prove(mutant, seconds)? {
                 Proof::Equivalent => Fate::Equivalent,
                 proof => Fate::Survived { distinguishable: proof == Proof::Different },
@@ -143,7 +144,7 @@ impl<'a> Hunt<'a> {
             return Ok(Vec::new());
         }
         let batches = batches(mutants);
-        let models = self.each("builds", &batches, |batch| {
+        let models = self.each("Builds", &batches, |batch| {
             Ok(cache.model(&netlist.with(batch)?, Variant::Fast, || ())?)
         })?;
         let confirmed = Mutex::new(HashSet::new());
@@ -152,7 +153,7 @@ impl<'a> Hunt<'a> {
             .flat_map(|(build, batch)| batch.iter().map(move |mutant| (build, mutant.id)))
             .collect();
         let kills = self.each(
-            &format!("mutants, against {} tests", tests.len()),
+            &format!("Mutants against {}", counted(tests.len() as u64, "test")),
             &numbered,
             |&(build, id): &(usize, u16)| {
                 let Some((index, fate)) = self.killer(models[build], id, tests)? else {
@@ -222,7 +223,7 @@ impl<'a> Hunt<'a> {
         items: &[Item],
         work: impl Fn(&Item) -> anyhow::Result<Done> + Sync,
     ) -> anyhow::Result<Vec<Done>> {
-        writeln!(std::io::stderr(), "{} {stage}", items.len())?;
+        writeln!(std::io::stderr(), "{stage}: {}", items.len())?;
         let (bar, mut done) = (parallel::progress(items.len() as u64, "done"), Vec::new());
         parallel::in_order(
             self.jobs,

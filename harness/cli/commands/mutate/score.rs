@@ -2,6 +2,7 @@
 
 use super::hunt::Fate;
 use ruim::mutants::Mutant;
+use ruim_report::counted;
 use serde::Serialize;
 use std::fmt;
 
@@ -80,7 +81,8 @@ impl fmt::Display for Score {
         let Self { seed, total, killed, equivalent, survived, percent, .. } = self;
         writeln!(
             f,
-            "{total} mutants from seed {seed}: {killed} killed, {equivalent} proved equivalent, {survived} survived"
+            "{} from seed {seed}: {killed} killed, {equivalent} proved equivalent, {survived} survived",
+            counted(*total as u64, "mutant")
         )?;
         writeln!(
             f,
