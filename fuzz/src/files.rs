@@ -59,12 +59,12 @@ pub fn atr(bytes: &[u8]) {
     });
 }
 
-/// A capture in any format. The vectors that it turns into must parse.
+/// A capture in any format. The vectors that it turns into must parse, unless they are said to be empty.
 pub fn capture(bytes: &[u8]) {
     let mut vectors = VectorWriter::new(Vec::new(), "input").unwrap();
     let mut write = |item| vectors.write(&item);
     let analyze = |path: &Path| Capture::open(path, Options::default())?.analyze(&mut write);
-    if shown(as_file(bytes, analyze)).is_some_and(|analysis| analysis.exchange_count > 0) {
+    if shown(as_file(bytes, analyze)).is_some() && !vectors.is_empty() {
         let text = String::from_utf8(vectors.finish().unwrap()).unwrap();
         let (file, profile) =
             (VectorFile::new("input.vec", &text), Profile::built_in(Edition::Omh));

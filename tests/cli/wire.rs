@@ -56,6 +56,17 @@ fn wireshark_dissects_the_packets() {
 }
 
 #[test]
+fn a_capture_with_nothing_to_repeat_says_so_and_its_vectors_cannot_pass() {
+    let scratch = with_capture();
+    scratch.write("b.pcap", include_bytes!("../../fuzz/inputs/capture/unrepeatable.pcap"));
+    let warning =
+        |capture| scratch.ruim(&["analyze", capture, "--vectors", "a.vec"]).exits(0).stderr;
+    assert_eq!(warning("a.fst"), "");
+    assert!(warning("b.pcap").contains("nothing in the capture can be repeated"));
+    scratch.ruim(&["run", "a.vec"]).exits(2);
+}
+
+#[test]
 fn what_cannot_be_read_or_written_is_named() {
     let scratch = with_capture();
     for (args, cause) in [

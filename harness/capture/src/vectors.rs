@@ -68,9 +68,11 @@ impl<W: Write> VectorWriter<W> {
                     (&[.., p3], length) => matches!(length.checked_sub(p3.into()), Some(0 | 1)),
                     _ => false,
                 };
-                let mark =
-                    if is_short_apdu && !status.is_empty() { "" } else { "# cannot be repeated: " };
-                writeln!(out, "{mark}{} => {}", command.trim(), response.trim())?;
+                let line = format!("{} => {}", command.trim(), response.trim());
+                if !is_short_apdu || status.is_empty() {
+                    return writeln!(out, "# cannot be repeated: {line}");
+                }
+                writeln!(out, "{line}")?;
             }
             Item::Fragment { bytes, .. } => {
                 return writeln!(out, "# fragment {}", hex::spaced(bytes));
@@ -79,6 +81,11 @@ impl<W: Write> VectorWriter<W> {
         }
         self.has_begun = true;
         Ok(())
+    }
+
+    /// Whether only comments have been written. A test of nothing is refused, so it cannot pass.
+    pub fn is_empty(&self) -> bool {
+        !self.has_begun
     }
 
     /// Flushes the file and gives it back.

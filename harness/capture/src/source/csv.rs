@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 const MAX_PREAMBLE: u64 = 1000;
 /// Finer than any analyser, and coarse enough for a day's times to stay exact.
 const TICK: f64 = 1e-10;
+const TICKS_IN_A_YEAR: f64 = 365.0 * 86_400.0 / TICK;
 
 pub struct Table {
     text: Text,
@@ -211,6 +212,12 @@ impl Table {
                 if ticks < earliest as f64 {
                     return Err(format!(
                         "the time {} is earlier than the one above it",
+                        quoted(field)
+                    ));
+                }
+                if !(..=TICKS_IN_A_YEAR).contains(&ticks) {
+                    return Err(format!(
+                        "the time {} is over a year after the first",
                         quoted(field)
                     ));
                 }

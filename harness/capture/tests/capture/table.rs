@@ -74,6 +74,7 @@ fn what_is_ambiguous_or_wrong_is_named_with_its_line() {
         lines.join("\n")
     };
     refused(with_row("0,1,1"), ":10: the time \"0\" is earlier");
+    refused(with_row("1e30,1,1"), ":10: the time \"1e30\" is over a year");
     refused(with_row("soon,1,1"), ":10: expected a time, found \"soon\"");
     refused(with_row("1,3.3,1"), ":10: expected 0 or 1, found \"3.3\"");
     refused(with_row("1,1"), ":10: expected 3 fields, found 2");

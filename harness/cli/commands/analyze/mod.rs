@@ -12,7 +12,7 @@ use ruim_capture::{Capture, Item, Options, PcapWriter, VectorWriter};
 use ruim_card::{Describer, Direction};
 use ruim_iso7816::{Side, t0};
 use ruim_report::{Output, analysis_page};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -142,6 +142,12 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
 
     json.map(|json| json.finish(&analysis)).transpose()?;
     pcap.map(PcapWriter::finish).transpose()?;
+    if vectors.as_ref().is_some_and(VectorWriter::is_empty) {
+        writeln!(
+            io::stderr(),
+            "warning: nothing in the capture can be repeated, so `ruim run` will refuse its vector file"
+        )?;
+    }
     vectors.map(VectorWriter::finish).transpose()?;
     let title = args.capture.file_name().unwrap_or_default().to_string_lossy();
     html.map(|mut html| analysis_page(&mut html, &title, &analysis, describe)).transpose()?;
