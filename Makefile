@@ -17,7 +17,7 @@ help: ## List these targets
 
 tools:
 	@command -v cargo >/dev/null || { echo "Please install Rust: https://rustup.rs" >&2; exit 2; }
-	@scripts/need verilator g++ libclang-dev
+	@tools/scripts/need verilator g++ libclang-dev
 
 build: tools ## Build the optimised binary, installing what is missing
 	cargo build --release --locked
@@ -30,7 +30,7 @@ test-build: tools
 	cargo test --workspace --locked --no-run --quiet
 
 test: tools ## Run every test, installing what is missing
-	@scripts/need $(TEST_PACKAGES)
+	@tools/scripts/need $(TEST_PACKAGES)
 	cargo test --workspace --locked
 
 lint: tools $(LINTS) ## Check formatting and run the linters
@@ -43,7 +43,7 @@ bench: ## Measure speed and memory beside other tools
 	$(MAKE) -j1 $(BENCHES)
 
 signoff: ## Gather all the evidence that a pass can be trusted, in target/signoff.md
-	@scripts/signoff $(SIGNOFF)
+	@tools/scripts/signoff $(SIGNOFF)
 
 signoff-quick: ## Run a quick part of each kind of evidence
 	$(MAKE) -j1 $(QUICK_SIGNOFF)

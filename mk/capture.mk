@@ -4,6 +4,6 @@ TEST_PACKAGES += tshark gtkwave
 CAPTURE_SECONDS ?= 60
 
 bench-capture: build ## Analyse a one-minute capture at 25 MHz, beside sigrok-cli
-	@scripts/need sigrok-cli gtkwave time
+	@tools/scripts/need sigrok-cli gtkwave time
 	cargo build --release --locked -p ruim -p ruim-capture --example record
-	scripts/bench-capture $(RUIM) $(dir $(RUIM))examples/record $(CAPTURE_SECONDS)
+	tools/scripts/bench-capture $(RUIM) $(dir $(RUIM))examples/record $(CAPTURE_SECONDS)

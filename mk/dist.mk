@@ -2,9 +2,9 @@
 WAYS ?= tarball deb git
 
 dist: build ## Make a .deb and a tarball in dist/
-	@scripts/need dpkg-dev python3
-	scripts/dist $(RUIM) dist
+	@tools/scripts/need dpkg-dev python3
+	tools/scripts/dist $(RUIM) dist
 
 test-dist: dist ## Try both packages and `cargo install --git`, or those in WAYS, from another folder
-	@scripts/need git man-db
+	@tools/scripts/need git man-db
 	tests/dist/run dist $(WAYS)

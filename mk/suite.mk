@@ -10,5 +10,5 @@ coverage: build ## Measure the built-in suite's coverage; annotated RTL is left 
 	@$(call fragment,Coverage,$(RUIM) coverage --require 100 --annotate target/coverage --lcov target/coverage/lcov.info)
 
 mutate: build ## Measure how many of 500 planted bugs the built-in suite finds
-	@scripts/need yosys
+	@tools/scripts/need yosys
 	@$(call fragment,Mutation,$(RUIM) mutate --count 500 --require 98 --json target/mutants.json)
