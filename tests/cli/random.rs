@@ -115,7 +115,8 @@ fn a_planted_bug_is_shrunk_to_a_file_that_repeats_it() {
 fn the_sign_off_fails_a_campaign_that_is_too_small() {
     let scratch = Scratch::new();
     for (cycles, runs, status) in [("1000", "2", 0), ("1000000000", "2", 1), ("1000", "99999", 1)] {
-        let mut script = scratch.program(repository("tools/scripts/signoff-random").to_str().unwrap());
+        let mut script =
+            scratch.program(repository("tools/scripts/signoff-random").to_str().unwrap());
         script.args([
             env!("CARGO_BIN_EXE_ruim"),
             cycles,

@@ -75,15 +75,19 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A path among the outside data; without that folder, says that the test is skipped.
+/// A path among the outside data. With no folder named, says that the test is skipped; a folder
+/// that lacks the path fails the test.
+#[track_caller]
 pub fn outside_data(path: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("RUIM_OUTSIDE_DATA");
-    if folder.is_none() {
+    let Some(folder) = std::env::var_os("RUIM_OUTSIDE_DATA") else {
         // Written past the test harness's capture, so that the skip is seen.
         let note = format!("skipped: {path} needs RUIM_OUTSIDE_DATA\n");
         std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
-    }
-    folder.map(|folder| Path::new(&folder).join(path))
+        return None;
+    };
+    let path = Path::new(&folder).join(path);
+    assert!(path.exists(), "RUIM_OUTSIDE_DATA is set, but {} is missing", path.display());
+    Some(path)
 }
 
 /// A running program, killed when this is dropped.
