@@ -11,6 +11,7 @@ mod analysis;
 mod bytes;
 mod coverage;
 mod field;
+mod record;
 mod run;
 mod wire;
 
@@ -18,6 +19,7 @@ pub use analysis::*;
 pub use bytes::Bytes;
 pub use coverage::{Coverage, GroupScore, Point};
 pub use field::Field;
+pub use record::{AnalysisRecord, TestRecord};
 pub use run::{Comparisons, RunInfo, Shard, Status, TestResult};
 pub use wire::*;
 
