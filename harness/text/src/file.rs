@@ -1,9 +1,12 @@
-//! Reading and writing whole files, within limits.
+//! Reading whole files, within limits.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 /// The largest text file that is read whole.
 pub const MAX_TEXT_BYTES: u64 = 64 << 20;
@@ -16,11 +19,30 @@ pub struct FileError {
     pub cause: io::Error,
 }
 
+/// Inputs lead to others at any depth, so they are noted where they all pass.
+static FILES_READ: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
+
+/// A device, an inode and the time of its last change, since a deleted file's inode is used again.
+type Identity = (u64, u64, i64, i64);
+
+fn identity(file: &fs::Metadata) -> Identity {
+    (file.dev(), file.ino(), file.mtime(), file.mtime_nsec())
+}
+
+/// Whether this program has read the file with [`read_bytes`] or [`read_text`], under any name.
+pub fn was_read(path: &Path) -> bool {
+    let read = FILES_READ.lock().unwrap_or_else(PoisonError::into_inner);
+    fs::metadata(path).is_ok_and(|file| read.contains(&identity(&file)))
+}
+
 /// Reads a file of at most `limit` bytes. An endless one, such as a device, is refused too.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
     let read = || {
         let mut bytes = Vec::new();
-        File::open(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+        let file = File::open(path)?;
+        let place = identity(&file.metadata()?);
+        FILES_READ.lock().unwrap_or_else(PoisonError::into_inner).insert(place);
+        file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limit {
             return Err(io::Error::other(format!("larger than the limit of {limit} bytes")));
         }
@@ -62,30 +84,6 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Replaces a file so that a kill at any moment leaves the old content or the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    let write = || {
-        // Renaming over a symbolic link would replace the link and leave its file stale.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let existing = fs::metadata(&target).ok();
-        if existing.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(&target, bytes);
-        }
-        let folder = target.parent().filter(|folder| *folder != Path::new(""));
-        let folder = folder.unwrap_or(Path::new("."));
-        let mut temporary = tempfile::Builder::new()
-            .make_in(folder, |name| File::options().write(true).create_new(true).open(name))?;
-        if let Some(old) = existing {
-            temporary.as_file().set_permissions(old.permissions())?;
-        }
-        temporary.write_all(bytes)?;
-        temporary.as_file().sync_all()?;
-        temporary.persist(&target)?;
-        File::open(folder)?.sync_all()
-    };
-    write().map_err(|cause| FileError { path: path.into(), cause })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -114,13 +112,12 @@ mod tests {
     }
 
     #[test]
-    fn an_atomic_write_follows_a_link() {
+    fn a_file_that_was_read_is_known_by_any_of_its_names() {
         let folder = tempfile::tempdir().unwrap();
         let (file, link) = (folder.path().join("file"), folder.path().join("link"));
-        write_atomically(&file, b"old").unwrap();
-        std::os::unix::fs::symlink(&file, &link).unwrap();
-        write_atomically(&link, b"new").unwrap();
-        assert_eq!(fs::read(&file).unwrap(), b"new");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+        fs::write(&file, "reset").unwrap();
+        fs::hard_link(&file, &link).unwrap();
+        read_text(&file).unwrap();
+        assert!(was_read(&link) && !was_read(folder.path()));
     }
 }

@@ -5,15 +5,17 @@
 //! assert_eq!(ruim_text::hex::parse(&text).unwrap(), [0xA0, 0xA4, 0x00]);
 //! ```
 
+mod digest;
 mod file;
 pub mod hex;
 mod located;
+mod replace;
 mod toml;
 
-pub use file::{
-    FileError, MAX_TEXT_BYTES, decode, encoding_of, read_bytes, read_text, write_atomically,
-};
+pub use digest::digest;
+pub use file::{FileError, MAX_TEXT_BYTES, decode, encoding_of, read_bytes, read_text, was_read};
 pub use located::Located;
+pub use replace::write_atomically;
 pub use toml::toml_hint;
 
 /// The candidate most like `word`, for a "did you mean" hint, if any is near enough.
