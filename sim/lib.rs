@@ -37,9 +37,9 @@ pub mod coverage_dat;
 #[doc(hidden)]
 pub mod mutants;
 #[doc(hidden)]
-pub mod pcsc;
-#[doc(hidden)]
 pub mod verilate;
 pub mod verilated;
 
 pub use ruim_bench::{Device, Inputs, Outputs};
+#[doc(hidden)]
+pub use ruim_reader::pcsc;

@@ -1,73 +1,23 @@
-//! The model or the RTL as a card that takes a command at a time, outside any test.
+//! The card that `serve` and `card read` simulate.
 
 use crate::design::DesignArgs;
 use anyhow::ensure;
 use ruim::verilate::Variant;
 use ruim::verilated::Start;
-use ruim_bench::{Halt, ModelTarget, Runner, Target};
-use ruim_card::{Card, Profile};
-use ruim_reader::{Link, LinkError};
+use ruim_bench::ModelTarget;
+use ruim_card::Profile;
+use ruim_reader::Simulated;
 
-/// The design broke a wire rule, or one of its blocks failed a check.
-#[derive(Debug, thiserror::Error)]
-#[error("the design failed a check: {0}")]
-pub struct CheckFailed(String);
-
-pub struct Simulated(Box<dyn Target>);
-
-impl Simulated {
-    pub fn new(target: Box<dyn Target>) -> Self {
-        Self(target)
+/// The design if `rtl`, and otherwise the model.
+pub fn open(rtl: bool, design: &DesignArgs, profile: &Profile) -> anyhow::Result<Simulated> {
+    if !rtl {
+        ensure!(design.rtl.is_none() && design.dut.is_none(), "--rtl and --dut need --target rtl");
+        return Ok(Simulated::new(Box::new(ModelTarget::new(profile))));
     }
-
-    /// The design if `rtl`, and otherwise the model.
-    pub fn open(rtl: bool, design: &DesignArgs, profile: &Profile) -> anyhow::Result<Self> {
-        if !rtl {
-            ensure!(
-                design.rtl.is_none() && design.dut.is_none(),
-                "--rtl and --dut need --target rtl"
-            );
-            return Ok(Self::new(Box::new(ModelTarget::new(profile))));
-        }
-        let design = design.open()?;
-        Ok(Self::new(Box::new(design.cosim(
-            design.model(Variant::Fast)?,
-            Start::default(),
-            profile,
-        )?)))
-    }
-
-    /// The card as it now stands, unless it is a user's whole card.
-    pub fn card(&self) -> Option<Card> {
-        self.0.card()
-    }
-
-    fn checked<T>(
-        &mut self,
-        act: impl FnOnce(&mut dyn Target) -> Result<T, Halt>,
-    ) -> Result<T, LinkError> {
-        self.0.begin_line(&[], None, Runner::default().budget);
-        let outcome = act(self.0.as_mut());
-        let broken =
-            self.0.end_line(outcome.is_ok()).into_iter().find(|finding| finding.is_error());
-        let cause = match (broken, outcome) {
-            (None, Ok(answer)) => return Ok(answer),
-            (Some(finding), _) => ruim_report::headline(&finding),
-            (None, Err(Halt::Failed(finding))) => ruim_report::headline(&finding),
-            (None, Err(Halt::NoResponse(cause))) => cause,
-            (None, Err(Halt::Aborted(cause) | Halt::Declined(cause))) => return Err(cause.into()),
-            (None, Err(Halt::Cut { .. })) => unreachable!("no cut was asked for"),
-        };
-        Err(CheckFailed(cause).into())
-    }
-}
-
-impl Link for Simulated {
-    fn reset(&mut self, warm: bool) -> Result<Vec<u8>, LinkError> {
-        self.checked(|target| target.reset(warm))
-    }
-
-    fn transmit(&mut self, command: &[u8]) -> Result<Vec<u8>, LinkError> {
-        self.checked(|target| target.transmit(command)).map(|exchange| exchange.response.0)
-    }
+    let design = design.open()?;
+    Ok(Simulated::new(Box::new(design.cosim(
+        design.model(Variant::Fast)?,
+        Start::default(),
+        profile,
+    )?)))
 }

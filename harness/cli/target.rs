@@ -1,12 +1,13 @@
 //! What tests are run on.
 
 use crate::design::{Design, DesignArgs};
-use crate::reader::{ReaderArgs, RealCard};
+use crate::reader::ReaderArgs;
 use crate::waves;
 use anyhow::ensure;
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
 use ruim_bench::{ModelTarget, Outcome, Runner, Test};
+use ruim_reader::RealCard;
 use ruim_results::{Status, TestResult};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};

@@ -2,10 +2,10 @@
 
 use crate::Verdict;
 use crate::design::DesignArgs;
-use crate::simulated::{CheckFailed, Simulated};
+use crate::simulated;
 use anyhow::{Context, anyhow, ensure};
 use ruim_card::{Describer, Profile};
-use ruim_reader::{Link, LinkError, vpcd};
+use ruim_reader::{CheckFailed, Link, LinkError, Simulated, vpcd};
 use ruim_report::Output;
 use ruim_text::hex;
 use std::fs::File;
@@ -59,7 +59,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         Some(image) => load_image(image)?,
         None => Profile::load(&args.profile, Path::new("."))?,
     };
-    let card = Simulated::open(args.target == Backing::Rtl, &args.design, &profile)?;
+    let card = simulated::open(args.target == Backing::Rtl, &args.design, &profile)?;
     if let Some(image) = &args.image {
         ensure!(card.card().is_some(), "--image cannot hold the memory of a whole-card design");
         profile.save(image)?;

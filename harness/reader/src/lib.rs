@@ -1,5 +1,6 @@
-//! Both sides of a card reader: [`Guard`] keeps a real card from harm, [`read_card`] copies one
-//! into a profile, and [`vpcd`] puts a simulated card into a virtual reader.
+//! Both sides of a card reader: [`RealCard`] runs tests on a card in a [`pcsc`] reader, [`Guard`]
+//! keeps it from harm, [`read_card`] copies it into a profile, and [`vpcd`]
+//! puts a simulated card into a virtual reader.
 //!
 //! ```
 //! use ruim_reader::{Guard, Risk};
@@ -11,11 +12,16 @@
 
 mod description;
 mod guard;
+pub mod pcsc;
 mod read;
+mod real_card;
+mod simulated;
 pub mod vpcd;
 
 pub use guard::{Guard, Refusal, Risk};
 pub use read::{Codes, ReadError, Reading, read_card};
+pub use real_card::RealCard;
+pub use simulated::{CheckFailed, Simulated};
 
 /// Why a card gave no answer.
 pub type LinkError = Box<dyn std::error::Error + Send + Sync>;

@@ -2,10 +2,10 @@
 
 use crate::Verdict;
 use crate::design::DesignArgs;
-use crate::simulated::Simulated;
+use crate::simulated;
 use crate::target::Kind;
 use anyhow::ensure;
-use ruim::pcsc::Reader;
+use ruim_reader::pcsc::Reader;
 use ruim_reader::{Codes, Link, read_card};
 use ruim_report::Output;
 use std::io::Write;
@@ -55,7 +55,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         Kind::Pcsc if !has_design => Box::new(Reader::open(args.reader.as_deref())?),
         kind => {
             ensure!(args.reader.is_none(), "--reader needs --target pcsc and no design");
-            Box::new(Simulated::open(kind != Kind::Model, &args.design, &base)?)
+            Box::new(simulated::open(kind != Kind::Model, &args.design, &base)?)
         }
     };
     let codes = Codes { chv1: args.pin, chv2: args.pin2, last_try: args.allow_last_try };

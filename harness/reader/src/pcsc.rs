@@ -1,8 +1,8 @@
 //! A card in a PC/SC reader. pcsc-lite is loaded when first needed, so building does not need it.
 #![allow(unsafe_code)]
 
+use crate::{Link, LinkError};
 use libloading::Library;
-use ruim_reader::{Link, LinkError};
 use std::ffi::{CString, c_char, c_long, c_ulong, c_void};
 use std::ptr::{null, null_mut};
 
