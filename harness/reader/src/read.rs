@@ -200,7 +200,8 @@ impl Reader<'_> {
         let mut content = Vec::new();
         for command in reads(file) {
             let response = self.send(&command)?;
-            let Some(data) = data_of(&response).filter(|data| data.len() == command[4].into())
+            let Some(data) =
+                data_of(&response).filter(|data| data.len() == usize::from(command[4]))
             else {
                 let status = hex::upper(&response[response.len().saturating_sub(2)..]);
                 self.gap(path, &format!("not read: status {status}, and reading needs {read}"));
