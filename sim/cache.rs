@@ -29,7 +29,7 @@ impl Sources {
 }
 
 /// What Verilator finds in a design.
-pub struct Survey {
+pub struct Elaboration {
     pub ports: Vec<Port>,
     pub files: FilesRead,
 }
@@ -147,8 +147,8 @@ impl Cache {
     }
 
     /// Elaborates a design without the bench. Its arguments must name its top.
-    pub fn survey(&self, sources: &Sources) -> io::Result<Survey> {
-        const PREFIX: &str = "survey";
+    pub fn elaborate(&self, sources: &Sources) -> io::Result<Elaboration> {
+        const PREFIX: &str = "ports";
         let key = self.key(sources, &self.preprocessed(sources, &[])?);
         let (header, files) = self.derived(&format!("{PREFIX}-{key}.h"), |scratch| {
             let mut command = self.verilator_for(sources).command();
@@ -157,7 +157,7 @@ impl Cache {
             let files = self.files_read(sources, scratch, &scratch.join(PREFIX))?;
             Ok((scratch.join(format!("{PREFIX}.h")), files))
         })?;
-        Ok(Survey { ports: Port::from_header(&fs::read_to_string(header)?), files })
+        Ok(Elaboration { ports: Port::from_header(&fs::read_to_string(header)?), files })
     }
 
     /// The design's model. `on_build` is called if it has to be built first.

@@ -34,6 +34,7 @@ pub mod cache;
 mod cell_source;
 #[doc(hidden)]
 pub mod coverage_dat;
+pub mod design;
 #[doc(hidden)]
 pub mod mutants;
 #[doc(hidden)]

@@ -2,7 +2,8 @@
 
 use include_dir::{Dir, File, include_dir};
 
-pub static RTL: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rtl");
+pub use ruim::design::RTL;
+
 pub static VECTORS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/vectors");
 pub static EXAMPLES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/examples");
 

@@ -1,9 +1,10 @@
 //! What tests are run on.
 
-use crate::design::{Design, DesignArgs};
+use crate::design::DesignArgs;
 use crate::reader::ReaderArgs;
 use crate::waves;
 use anyhow::ensure;
+use ruim::design::Design;
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
 use ruim_bench::{ModelTarget, Outcome, Runner, Test};
@@ -128,7 +129,7 @@ impl Bench {
                     .into(),
             ],
             Backend::Reader(_) => vec![RealCard::NOTE.into()],
-            Backend::Simulation { design, .. } => design.notes.clone(),
+            Backend::Simulation { design, .. } => design.notes(),
         };
         notes.extend(
             (!self.runner.reference)

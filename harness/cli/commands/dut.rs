@@ -1,9 +1,10 @@
 //! `ruim dut`.
 
-use crate::{Verdict, answer, design};
+use crate::{Verdict, answer};
 use anyhow::{Context, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ruim::cache::{Cache, Sources};
+use ruim::design;
 use ruim_design::{Draft, Inputs, Kind, verilog};
 use ruim_report::Output;
 use std::io::Write;
@@ -55,7 +56,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let inputs = Inputs::new(folder.clone(), include_dirs.clone(), defines.collect(), &files);
     let (cache, mut sources) = (Cache::open()?, design::sources_of(&inputs));
     let top = top(&cache, &sources, args.top)?;
-    let found = design::survey(&cache, &mut sources, &["--top-module".into(), (&top).into()])?;
+    let found = design::elaborate(&cache, &mut sources, &["--top-module".into(), (&top).into()])?;
 
     let spelled =
         |paths: &[PathBuf]| paths.iter().map(|path| relative(path, &folder)).collect::<Vec<_>>();

@@ -2,12 +2,13 @@
 
 mod waivers;
 
-use crate::design::{self, Design, DesignArgs};
+use crate::design::DesignArgs;
 use crate::outputs::CoverageOutputArgs;
 use crate::suite::{Selection, Suite};
 use crate::{Verdict, interrupt, parallel};
 use ruim::cache::{Cache, digest};
 use ruim::coverage_dat;
+use ruim::design::{self, Design};
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
 use ruim_bench::{Aborted, Device, Runner, Test, coverage};
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         planned: suite.planned,
         inputs,
         shard,
-        notes: design.notes.clone(),
+        notes: design.notes(),
     };
     let at_time_zero = run_at_time_zero(&design, model)?;
     let measure = |(_, test): (u64, anyhow::Result<Test>)| {

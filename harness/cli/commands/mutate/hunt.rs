@@ -4,11 +4,11 @@
 //! the rest meet the whole suite, in a build of their own that is faster for holding fewer. A long
 //! proof is kept for what survives that.
 
-use crate::design::Design;
 use crate::parallel;
 use crate::suite::Suite;
 use anyhow::ensure;
 use ruim::cache::Cache;
+use ruim::design::Design;
 use ruim::mutants::{Mutant, Netlist, Proof};
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};

@@ -3,13 +3,14 @@
 mod hunt;
 mod score;
 
-use crate::design::{self, DesignArgs};
+use crate::design::DesignArgs;
 use crate::outputs::{keep_apart, percentage};
 use crate::suite::{Selection, Suite};
 use crate::{Verdict, parallel};
 use anyhow::{bail, ensure};
 use hunt::Hunt;
 use ruim::cache::Cache;
+use ruim::design;
 use ruim::mutants::Netlist;
 use ruim_report::Output;
 use score::Score;

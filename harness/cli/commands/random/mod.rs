@@ -115,7 +115,7 @@ fn subject(target: &TargetArgs, profile: &Profile, seed: u64) -> anyhow::Result<
     Ok(match target.target {
         Kind::Model => Subject::Model,
         Kind::Pcsc => Subject::Reader { atr: atr()?, verify: target.reader.allows(Risk::Pin) },
-        Kind::Rtl => match target.design.open()?.hardware {
+        Kind::Rtl => match target.design.open()?.hardware() {
             Hardware::Blocks { exact_uart_timing, .. } => {
                 Subject::Blocks { own_uart: exact_uart_timing }
             }

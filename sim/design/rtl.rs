@@ -1,20 +1,22 @@
 //! Folders like `rtl/`, whose `files.f` lists the sources of a `ruim_top`.
 
-use super::{Custom, survey};
-use crate::builtin;
+use super::{Custom, elaborate};
+use crate::cache::{Cache, Sources, digest};
+use crate::verilate::RUIM_TOP_INSTANCE;
 use anyhow::{Context, ensure};
-use ruim::cache::{Cache, Sources, digest};
-use ruim::verilate::RUIM_TOP_INSTANCE;
+use include_dir::{Dir, File, include_dir};
 use ruim_design::{Direction, Inputs, verilog};
 use std::path::{Path, PathBuf};
 
+/// The sources of the built-in RTL.
+pub static RTL: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rtl");
+
 const TOP: &str = "ruim_top";
 
-/// The design of `--rtl`.
 pub(super) fn open(folder: &Path) -> anyhow::Result<Custom> {
     let inputs = rtl_inputs(folder)?;
     let (cache, mut sources) = (Cache::open()?, sources_of(&inputs));
-    let found = survey(&cache, &mut sources, &["--top-module".into(), TOP.into()])?;
+    let found = elaborate(&cache, &mut sources, &["--top-module".into(), TOP.into()])?;
     for port in found.ports.iter().filter(|port| port.direction != Direction::Output) {
         ensure!(
             verilog::words(RUIM_TOP_INSTANCE).any(|word| word == port.name),
@@ -53,10 +55,15 @@ pub fn rtl_files(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
 pub fn built_in_rtl(cache: &Cache) -> std::io::Result<PathBuf> {
     cache.entry(&format!("rtl-{}", built_in_digest()), |folder| {
         std::fs::create_dir(folder)?;
-        builtin::RTL.extract(folder)
+        RTL.extract(folder)
     })
 }
 
 pub(super) fn built_in_digest() -> String {
-    digest(builtin::files(&builtin::RTL).into_iter().map(|file| file.contents()))
+    fn files(folder: &'static Dir<'static>) -> Vec<&'static File<'static>> {
+        folder.files().chain(folder.dirs().flat_map(files)).collect()
+    }
+    let mut files = files(&RTL);
+    files.sort_by_key(|file| file.path());
+    digest(files.into_iter().map(File::contents))
 }

@@ -2,20 +2,19 @@
 
 use super::rtl::{built_in_rtl, rtl_files, sources_of};
 use super::{Custom, Design};
-use ruim::cache::{Cache, Sources, Survey, digest};
-use ruim::verilate::RUIM_TOP_INSTANCE;
+use crate::cache::{Cache, Elaboration, Sources, digest};
+use crate::verilate::RUIM_TOP_INSTANCE;
 use ruim_bench::Hardware;
 use ruim_design::{DesignFile, Kind, OWN_PREFIX, Socket, verilog};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-/// The design of `--dut`.
 pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     let file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
     let inputs = file.inputs()?;
     let (cache, mut sources) = (Cache::open()?, sources_of(&inputs));
-    let found = survey(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
+    let found = elaborate(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
         let text = cache.text(&sources).unwrap_or_default();
         file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
     })?;
@@ -35,7 +34,12 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         },
     };
     let custom = Custom { cache, sources, files: found.files, data: inputs.data.into() };
-    Ok(Design { custom: Some(custom), hardware, notes: notes(&file, &socket) })
+    Ok(Design {
+        custom: Some(custom),
+        hardware,
+        notes: notes(&file, &socket),
+        ..Design::built_in()
+    })
 }
 
 fn notes(file: &DesignFile, socket: &Socket) -> Vec<String> {
@@ -60,9 +64,16 @@ fn notes(file: &DesignFile, socket: &Socket) -> Vec<String> {
 
 /// Elaborates a design, with `top` naming its top. A `.v` file is taken for SystemVerilog, as is
 /// Verilator's way; if that fails and plain Verilog does better, `sources` are changed to say so.
-pub fn survey(cache: &Cache, sources: &mut Sources, top: &[OsString]) -> io::Result<Survey> {
+pub fn elaborate(
+    cache: &Cache,
+    sources: &mut Sources,
+    top: &[OsString],
+) -> io::Result<Elaboration> {
     let attempt = |sources: &Sources| {
-        cache.survey(&Sources { arguments: [&sources.arguments, top].concat(), ..sources.clone() })
+        cache.elaborate(&Sources {
+            arguments: [&sources.arguments, top].concat(),
+            ..sources.clone()
+        })
     };
     attempt(sources).or_else(|first| {
         sources.arguments.push("+1364-2005ext+v".into());

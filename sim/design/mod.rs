@@ -1,39 +1,41 @@
 //! The design that a simulation runs: the built-in RTL, a changed copy of it, or a user's own.
+//!
+//! ```no_run
+//! use ruim::design::{Design, Variant};
+//! use ruim::verilated::Start;
+//!
+//! let design = Design::from_file("my_card.toml")?;
+//! let card = design.instance(design.model(Variant::Fast)?, Start::default())?;
+//! # Ok::<(), anyhow::Error>(())
+//! ```
 
 mod dut;
 mod rtl;
 
-pub use dut::survey;
-pub use rtl::{built_in_rtl, rtl_files, sources_of};
+pub use crate::verilate::Variant;
+#[doc(hidden)]
+pub use dut::elaborate;
+#[doc(hidden)]
+pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
 
-use crate::interrupt;
+use crate::cache::{Cache, FilesRead, Sources, digest};
+use crate::verilated::{Instance, Model, Start};
 use anyhow::bail;
-use ruim::cache::{Cache, FilesRead, Sources, digest};
-use ruim::verilate::Variant;
-use ruim::verilated::{Instance, Model, Start};
 use ruim_bench::{Cosim, Device, Hardware, Inputs};
 use ruim_card::Profile;
 use ruim_design::DataFiles;
-use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-#[derive(clap::Args, Clone, Debug, Default)]
-pub struct DesignArgs {
-    /// A changed copy of the RTL, in place of the built-in one; `ruim export rtl` writes one
-    #[arg(long, value_name = "DIR")]
-    pub rtl: Option<PathBuf>,
-    /// A design file that describes your own card, UART or CAVE core; `ruim dut` writes one
-    #[arg(long, value_name = "FILE", conflicts_with = "rtl")]
-    pub dut: Option<PathBuf>,
-}
-
+/// A design under test. It is built when its first model is asked for.
 pub struct Design {
     /// `None` for the RTL that is compiled into this program.
     custom: Option<Custom>,
-    pub hardware: Hardware,
-    /// What a run on it does not check.
-    pub notes: Vec<String>,
+    hardware: Hardware,
+    notes: Vec<String>,
+    interrupt: &'static AtomicBool,
+    on_build: fn(Variant),
 }
 
 /// A design that is built at run time.
@@ -45,28 +47,60 @@ struct Custom {
     data: Arc<DataFiles>,
 }
 
-impl DesignArgs {
-    pub fn open(&self) -> anyhow::Result<Design> {
-        if let Some(file) = &self.dut {
-            return dut::open(file);
-        }
-        let custom = self.rtl.as_deref().map(rtl::open).transpose()?;
-        Ok(Design { custom, hardware: Hardware::OURS, notes: Vec::new() })
-    }
-}
-
 impl Design {
+    /// The RTL that is compiled into this library.
+    pub fn built_in() -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self {
+            custom: None,
+            hardware: Hardware::OURS,
+            notes: Vec::new(),
+            interrupt: &NEVER,
+            on_build: drop,
+        }
+    }
+
+    /// A changed copy of the built-in RTL, in a folder such as `ruim export rtl` writes.
+    pub fn from_rtl(folder: impl AsRef<Path>) -> anyhow::Result<Self> {
+        Ok(Self { custom: Some(rtl::open(folder.as_ref())?), ..Self::built_in() })
+    }
+
+    /// The design that a design file describes.
+    pub fn from_file(path: impl AsRef<Path>) -> anyhow::Result<Self> {
+        dut::open(path.as_ref())
+    }
+
+    /// Setting `flag` will end this design's simulations early.
+    pub fn interrupted_by(self, flag: &'static AtomicBool) -> Self {
+        Self { interrupt: flag, ..self }
+    }
+
+    /// `announce` will be called before each build, which takes some seconds.
+    pub fn on_build(self, announce: fn(Variant)) -> Self {
+        Self { on_build: announce, ..self }
+    }
+
+    pub fn hardware(&self) -> Hardware {
+        self.hardware
+    }
+
+    /// What a run on it does not check.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
     /// Builds the design if it has not been built before.
     pub fn model(&self, variant: Variant) -> anyhow::Result<Model> {
+        let announce = || (self.on_build)(variant);
         match (&self.custom, variant) {
             (None, Variant::Fast) => Ok(Model::built_in()),
             (None, Variant::Waves) => Ok(Model::built_in_with_waves()),
             (None, Variant::Coverage) => {
                 let cache = Cache::open()?;
-                build(&cache, &rtl::sources(&built_in_rtl(&cache)?)?, variant)
+                Ok(cache.model(&rtl::sources(&built_in_rtl(&cache)?)?, variant, announce)?)
             }
             (Some(custom), _) => {
-                let model = build(&custom.cache, &custom.sources, variant)?;
+                let model = custom.cache.model(&custom.sources, variant, announce)?;
                 custom.load_memories(model).map(|()| model)
             }
         }
@@ -101,7 +135,7 @@ impl Design {
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
         let device = Box::new(self.instance(model, start)?);
-        Ok(Cosim::new(device, self.hardware, profile, start.seed, interrupt::flag()))
+        Ok(Cosim::new(device, self.hardware, profile, start.seed, self.interrupt))
     }
 }
 
@@ -121,14 +155,4 @@ impl Custom {
             _ => Ok(()),
         }
     }
-}
-
-pub fn build(cache: &Cache, sources: &Sources, variant: Variant) -> anyhow::Result<Model> {
-    let purpose = match variant {
-        Variant::Fast => "",
-        Variant::Waves => " for waves",
-        Variant::Coverage => " for coverage",
-    };
-    let announce = || drop(writeln!(std::io::stderr(), "Building the design{purpose}"));
-    Ok(cache.model(sources, variant, announce)?)
 }

@@ -1,0 +1,36 @@
+//! The options that choose the design to simulate.
+
+use crate::interrupt;
+use ruim::design::{Design, Variant};
+use std::io::Write;
+use std::path::PathBuf;
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct DesignArgs {
+    /// A changed copy of the RTL, in place of the built-in one; `ruim export rtl` writes one
+    #[arg(long, value_name = "DIR")]
+    pub rtl: Option<PathBuf>,
+    /// A design file that describes your own card, UART or CAVE core; `ruim dut` writes one
+    #[arg(long, value_name = "FILE", conflicts_with = "rtl")]
+    pub dut: Option<PathBuf>,
+}
+
+impl DesignArgs {
+    pub fn open(&self) -> anyhow::Result<Design> {
+        let design = match (&self.dut, &self.rtl) {
+            (Some(file), _) => Design::from_file(file)?,
+            (None, Some(folder)) => Design::from_rtl(folder)?,
+            (None, None) => Design::built_in(),
+        };
+        Ok(design.interrupted_by(interrupt::flag()).on_build(announce_build))
+    }
+}
+
+fn announce_build(variant: Variant) {
+    let purpose = match variant {
+        Variant::Waves => " for waves",
+        Variant::Coverage => " for coverage",
+        _ => "",
+    };
+    let _ = writeln!(std::io::stderr(), "Building the design{purpose}");
+}
