@@ -4,7 +4,7 @@ use crate::codes::Rights;
 use crate::commands::{self, Apdu, CommandInfo, Direction, Peripherals, Reply, Stop, status};
 use crate::operations::Cursor;
 use crate::store::{Condition, FilePath};
-use crate::{Edition, Profile, Randomness, toolkit, uicc};
+use crate::{Edition, Profile, Randomness, applications, ins, toolkit, uicc};
 use ruim_cave::{CaveEngine, EngineFault};
 use std::{fmt, mem};
 
@@ -69,16 +69,6 @@ impl Card {
         &self.memory
     }
 
-    /// See [`Profile::differences`].
-    pub fn differences(&self, other: &Self) -> Vec<String> {
-        self.memory.differences(&other.memory)
-    }
-
-    /// See [`Profile::to_image`].
-    pub fn to_image(&self) -> Vec<u8> {
-        self.memory.to_image()
-    }
-
     /// Queues a proactive command, a whole D0 object, for the terminal to fetch.
     pub fn queue_proactive(&mut self, command: &[u8]) {
         toolkit::queue_proactive(self, command);
@@ -112,7 +102,7 @@ impl Card {
         command: &[u8],
         peripherals: &mut Peripherals,
     ) -> Result<Reply, EngineFault> {
-        if command.get(1) != Some(&commands::GET_RESPONSE) {
+        if command.get(1) != Some(&ins::GET_RESPONSE) {
             self.session.pending = Pending::Nothing;
         }
         let outcome = self.parse(command).and_then(|(info, apdu)| {
@@ -144,7 +134,7 @@ impl Card {
     }
 
     fn find(&self, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
-        commands::find(self.memory.edition(), cla, ins)
+        applications::find(self.memory.edition(), cla, ins)
     }
 
     /// Every CDMA command needs CHV1, as the files that it works on do.

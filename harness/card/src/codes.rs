@@ -1,8 +1,5 @@
 //! The secret codes and their retry counters: GSM 11.11 8.9 to 8.13. Both classes share them.
 
-use crate::card::Card;
-use crate::store::Condition;
-
 /// A secret code of the card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Key {
@@ -77,7 +74,11 @@ impl Rights {
         self.0[key as usize]
     }
 
-    /// A code that blocks takes its level with it, whoever spent the last try.
+    pub fn set(&mut self, key: Key, granted: bool) {
+        self.0[key as usize] = granted;
+    }
+
+    /// A blocked code no longer grants access, whichever session blocked it.
     pub fn withdraw_blocked(&mut self, codes: &Codes) {
         for (granted, key) in self.0.iter_mut().zip(Key::ALL) {
             *granted &= codes.get(key).is_some_and(|code| code.tries > 0);
@@ -95,67 +96,4 @@ pub(crate) enum CodeRefusal {
         tries_left: u8,
     },
     Blocked,
-}
-
-type Outcome = Result<(), CodeRefusal>;
-
-impl Card {
-    pub(crate) fn satisfies(&self, condition: Condition) -> bool {
-        let (rights, codes) = (self.session.rights, &self.memory.codes);
-        match condition {
-            Condition::Always => true,
-            Condition::Chv1 => {
-                let blocked = codes.get(Key::Chv1).is_some_and(|code| code.tries == 0);
-                rights.has(Key::Chv1) || codes.chv1_disabled && !blocked
-            }
-            Condition::Chv2 => rights.has(Key::Chv2),
-            Condition::Adm => rights.has(Key::Adm),
-            Condition::Never => false,
-        }
-    }
-
-    pub(crate) fn verify_code(&mut self, key: Key, value: &CodeValue) -> Outcome {
-        let disabled = key == Key::Chv1 && self.memory.codes.chv1_disabled;
-        self.present(key, value, !disabled)
-    }
-
-    pub(crate) fn change_code(&mut self, key: Key, old: &CodeValue, new: &CodeValue) -> Outcome {
-        self.verify_code(key, old)?;
-        self.memory.codes.set(key, *new);
-        Ok(())
-    }
-
-    pub(crate) fn enable_chv1(&mut self, enable: bool, value: &CodeValue) -> Outcome {
-        self.present(Key::Chv1, value, self.memory.codes.chv1_disabled == enable)?;
-        self.memory.codes.chv1_disabled = !enable;
-        Ok(())
-    }
-
-    pub(crate) fn unblock_code(&mut self, key: Key, value: &CodeValue, new: &CodeValue) -> Outcome {
-        let unblock = key.unblocked_by().filter(|_| self.memory.codes.get(key).is_some());
-        self.present(unblock.ok_or(CodeRefusal::NotInitialised)?, value, true)?;
-        self.memory.codes.set(key, *new);
-        self.memory.codes.chv1_disabled &= key != Key::Chv1;
-        self.session.rights.0[key as usize] = true;
-        Ok(())
-    }
-
-    fn present(&mut self, key: Key, value: &CodeValue, state_suits: bool) -> Outcome {
-        let code = self.memory.codes.slot(key).as_mut().ok_or(CodeRefusal::NotInitialised)?;
-        if code.tries == 0 {
-            return Err(CodeRefusal::Blocked);
-        }
-        if !state_suits {
-            return Err(CodeRefusal::WrongState);
-        }
-        let granted = &mut self.session.rights.0[key as usize];
-        if code.value != *value {
-            code.tries -= 1;
-            *granted &= code.tries > 0;
-            return Err(CodeRefusal::Wrong { tries_left: code.tries });
-        }
-        code.tries = key.max_tries();
-        *granted = true;
-        Ok(())
-    }
 }

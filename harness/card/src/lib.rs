@@ -17,26 +17,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod card;
+// Each group builds only on those before it.
 mod catalogue;
 mod codes;
-mod commands;
-mod describe;
-mod inspect;
-mod operations;
-mod profile;
+mod memory;
 mod random;
 mod secrets;
 mod store;
-mod subscription;
+mod value;
+
+mod applications;
+mod card;
+mod commands;
+mod operations;
 mod toolkit;
 mod uicc;
 
+mod profile;
+
+mod describe;
+mod inspect;
+
+pub use applications::{COMMANDS, catalogue, command_info};
 pub use card::Card;
-pub use catalogue::{Edition, FileSpec, Need, catalogue, paths};
-pub use commands::{COMMANDS, Class, CommandInfo, Direction, Effect, command_info};
+pub use catalogue::{Edition, FileSpec, Need, paths};
+pub use commands::{Class, CommandInfo, Direction, Effect};
 pub use describe::{Describer, describe};
 pub use inspect::FieldChange;
-pub use profile::{Profile, ProfileError};
+pub use memory::Profile;
+pub use profile::ProfileError;
 pub use random::{FromSeed, Purpose, Randomness};
+pub use ruim_codec::ins;
 pub use store::{Access, Condition, File, FilePath, Structure};

@@ -28,7 +28,7 @@ pub(crate) const MN_AAA: &str = "mn_aaa";
 pub(crate) const HRPD: &str = "hrpd";
 
 // A NAI index has 4 bits, and the length of a shared secret 5.
-const CDMA: &[SecretSpec] = &[
+pub(crate) const CDMA: &[SecretSpec] = &[
     SecretSpec { name: A_KEY, indices: None, lengths: Lengths::OneOf(&[8]) },
     SecretSpec { name: SSD_A, indices: None, lengths: Lengths::OneOf(&[8]) },
     SecretSpec { name: SSD_B, indices: None, lengths: Lengths::OneOf(&[8]) },
@@ -37,10 +37,6 @@ const CDMA: &[SecretSpec] = &[
     SecretSpec { name: MN_AAA, indices: Some(0..=15), lengths: Lengths::UpTo(31) },
     SecretSpec { name: HRPD, indices: None, lengths: Lengths::UpTo(31) },
 ];
-
-pub(crate) fn specs() -> impl Iterator<Item = &'static SecretSpec> {
-    CDMA.iter().chain(crate::toolkit::SECRETS).chain(crate::uicc::SECRETS)
-}
 
 /// A [`SecretSpec`]'s name and, where it has one, an index.
 pub(crate) type SecretName = (&'static str, Option<u8>);
@@ -59,7 +55,7 @@ impl Secrets {
         self.0.get(&(name, index)).map(Vec::as_slice)
     }
 
-    /// The name must be in a table of [`specs`], or an image that holds it will not load.
+    /// The name must be among an application's secrets, or an image that holds it will not load.
     pub fn set(&mut self, name: &'static str, index: Option<u8>, value: &[u8]) {
         Arc::make_mut(&mut self.0).insert((name, index), value.into());
     }

@@ -18,6 +18,7 @@ pub mod bits;
 mod error;
 pub mod files;
 pub mod identity;
+pub mod ins;
 mod layout;
 pub mod otasp;
 pub mod prl;

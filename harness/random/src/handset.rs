@@ -3,6 +3,7 @@
 //! A step that gives `None` ends its scenario: the card was cut off, lacks what the scenario
 //! needs, or the test is long enough.
 
+use ruim_card::ins::{GET_RESPONSE};
 use crate::dice::Dice;
 use crate::issuer::Secrets;
 use crate::line::{Fate, Line, Traffic};
@@ -11,7 +12,6 @@ use ruim_card::{Card, Edition, FilePath, FromSeed, Profile};
 use ruim_cave::{CaveEngine, Challenge, EngineFault, Rounds, Signature, Software, SsdA, State};
 
 pub const GSM: u8 = 0xA0;
-const GET_RESPONSE: u8 = 0xC0;
 
 /// At a slow rate a test begins no scenario after so many cycles, and no command after twice that.
 const ENOUGH_CYCLES: u64 = 700_000;

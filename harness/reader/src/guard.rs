@@ -2,10 +2,9 @@
 
 use crate::description::Directory;
 use crate::{Link, LinkError, data_of};
+use ruim_card::ins::{UNBLOCK, VERIFY};
 use ruim_card::{Class, Effect, command_info};
 
-const VERIFY: u8 = 0x20;
-const UNBLOCK: u8 = 0x2C;
 /// ISO/IEC 7816-4's instructions that present a code, in whatever class.
 const PRESENTS_CODE: [u8; 7] = [VERIFY, 0x21, 0x24, 0x26, 0x28, UNBLOCK, 0x2D];
 

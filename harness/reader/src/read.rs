@@ -2,7 +2,7 @@
 
 use crate::description::{CODES, Directory, ElementaryFile};
 use crate::{Guard, Link, LinkError, Refusal, Risk, data_of};
-use ruim_card::{Access, Edition, FilePath, Profile, ProfileError, catalogue};
+use ruim_card::{Access, Edition, FilePath, Profile, ProfileError, catalogue, ins};
 use ruim_text::hex;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -79,7 +79,7 @@ impl Reader<'_> {
     /// Selects a file of the current directory, and returns the length of its description.
     fn select(&mut self, id: u16) -> Result<Option<u8>, ReadError> {
         let [high, low] = id.to_be_bytes();
-        Ok(match self.send(&[0xA0, 0xA4, 0, 0, 2, high, low])?[..] {
+        Ok(match self.send(&[0xA0, ins::SELECT, 0, 0, 2, high, low])?[..] {
             [0x9F, length] => Some(length),
             _ => None,
         })
@@ -92,7 +92,7 @@ impl Reader<'_> {
 
     fn describe(&mut self, id: u16) -> Result<Option<Vec<u8>>, ReadError> {
         let Some(length) = self.select(id)? else { return Ok(None) };
-        let response = self.send(&[0xA0, 0xC0, 0, 0, length])?;
+        let response = self.send(&[0xA0, ins::GET_RESPONSE, 0, 0, length])?;
         Ok(Some(data_of(&response).unwrap_or_default().into()))
     }
 
@@ -110,7 +110,7 @@ impl Reader<'_> {
                 return Err(ReadError::BadCode(name));
             }
             if number == 2 || chv1_enabled {
-                let mut verify = [&[0xA0, 0x20, 0, number, 8], digits.as_bytes()].concat();
+                let mut verify = [&[0xA0, ins::VERIFY, 0, number, 8], digits.as_bytes()].concat();
                 verify.resize(13, 0xFF);
                 guard.admits(&verify, self.card).map_err(ReadError::Link)??;
                 let status = self.send(&verify)?;
@@ -258,12 +258,12 @@ fn reads(file: &ElementaryFile) -> Vec<[u8; 5]> {
     const ABSOLUTE: u8 = 0x04;
     let binary = |offset: usize| {
         let [high, low] = (offset as u16).to_be_bytes();
-        [0xA0, 0xB0, high, low, (file.size - offset).min(MOST_BYTES_A_READ) as u8]
+        [0xA0, ins::READ_BINARY, high, low, (file.size - offset).min(MOST_BYTES_A_READ) as u8]
     };
     match file.structure.record_length() {
         None => (0..file.size).step_by(MOST_BYTES_A_READ).map(binary).collect(),
         Some(length) => (1..=file.size / length)
-            .map(|record| [0xA0, 0xB2, record as u8, ABSOLUTE, length as u8])
+            .map(|record| [0xA0, ins::READ_RECORD, record as u8, ABSOLUTE, length as u8])
             .collect(),
     }
 }

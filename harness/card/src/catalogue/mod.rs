@@ -1,9 +1,10 @@
-//! Every file of the standards: the one table from which the profiles and the manual's list come.
+//! How a standard's file is declared, and the tables of the MF, DF_TELECOM and DF_CDMA.
 
-mod cdma;
-mod omh;
+pub(crate) mod cdma;
+pub(crate) mod omh;
 pub mod paths;
-mod telecom;
+pub(crate) mod telecom;
+pub(crate) mod uicc;
 
 use crate::store::{Access, File, FilePath, Structure};
 use std::fmt;
@@ -172,6 +173,10 @@ impl FileSpec {
         Self { first: Edition::Omh, ..self }
     }
 
+    pub(crate) fn is_in(&self, edition: Edition) -> bool {
+        (self.first..=self.last).contains(&edition)
+    }
+
     /// The file with its default content.
     pub(crate) fn create(&self) -> File {
         let unit = self.structure.record_length().unwrap_or(self.size);
@@ -193,16 +198,9 @@ impl FileSpec {
     }
 }
 
-/// The files of an edition's built-in profile.
-pub fn catalogue(edition: Edition) -> impl Iterator<Item = &'static FileSpec> {
-    let tables = [
-        (Edition::Rev0, telecom::FILES),
-        (Edition::Rev0, cdma::REVISION_0),
-        (Edition::Omh, cdma::LATER),
-        (Edition::Omh, omh::FILES),
-        (Edition::Uicc, crate::uicc::FILES),
-    ];
-    (tables.into_iter().filter(move |(first, _)| *first <= edition))
-        .flat_map(|(_, table)| table)
-        .filter(move |spec| (spec.first..=spec.last).contains(&edition))
+impl File {
+    /// Whether the content is a password, which reports should not show unasked.
+    pub fn holds_secret(&self) -> bool {
+        [paths::SPC, paths::SIPPAPSS].contains(&self.path)
+    }
 }

@@ -3,16 +3,17 @@
 use super::Direction::ToCard;
 use super::Effect::{ChangesKeys, Reads};
 use super::{Apdu, CommandInfo, Outcome, Peripherals, Reply, command, status};
+use crate::ins;
 use crate::{Card, Edition, Purpose};
 use ruim_cave::{Challenge, SavedRegisters, Signature, Ssd, SsdB};
 
 #[rustfmt::skip]
 pub const COMMANDS: &[CommandInfo] = &[
-    command("BASE STATION CHALLENGE", 0x8A, ToCard, Reads, challenge, "9F?? 9804 67?? 6B00"),
-    command("UPDATE SSD", 0x84, ToCard, ChangesKeys, update_ssd, "9000 9804 9834 67?? 6B00"),
-    command("CONFIRM SSD", 0x82, ToCard, ChangesKeys, confirm_ssd, "9000 9804 9834 67?? 6B00"),
-    command("RUN CAVE", 0x88, ToCard, Reads, run_cave, "9F?? 9804 67?? 6B00"),
-    command("GENERATE KEY/VPM", 0x8E, ToCard, Reads, generate_keys, "9F?? 9804 9834 67?? 6B00"),
+    command("BASE STATION CHALLENGE", ins::BASE_STATION_CHALLENGE, ToCard, Reads, challenge, "9F?? 9804 67?? 6B00"),
+    command("UPDATE SSD", ins::UPDATE_SSD, ToCard, ChangesKeys, update_ssd, "9000 9804 9834 67?? 6B00"),
+    command("CONFIRM SSD", ins::CONFIRM_SSD, ToCard, ChangesKeys, confirm_ssd, "9000 9804 9834 67?? 6B00"),
+    command("RUN CAVE", ins::AUTHENTICATE, ToCard, Reads, run_cave, "9F?? 9804 67?? 6B00"),
+    command("GENERATE KEY/VPM", ins::GENERATE_KEY, ToCard, Reads, generate_keys, "9F?? 9804 9834 67?? 6B00"),
 ];
 
 // Bits of Process_Control.

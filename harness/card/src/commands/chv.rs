@@ -5,15 +5,23 @@ use super::Effect::SpendsTry;
 use super::{Apdu, CommandInfo, Outcome, Peripherals, Reply, Stop, command, status};
 use crate::card::Card;
 use crate::codes::{CodeRefusal, CodeValue, Key};
+use crate::ins;
 
 const STATUSES: &str = "9000 9802 9804 9808 9840 67?? 6B00";
 
 pub const COMMANDS: &[CommandInfo] = &[
-    command("VERIFY CHV", 0x20, ToCard, SpendsTry, verify, STATUSES),
-    command("CHANGE CHV", 0x24, ToCard, SpendsTry, change, STATUSES),
-    command("DISABLE CHV", 0x26, ToCard, SpendsTry, disable, STATUSES),
-    command("ENABLE CHV", 0x28, ToCard, SpendsTry, enable, STATUSES),
-    command("UNBLOCK CHV", 0x2C, ToCard, SpendsTry, unblock, "9000 9802 9804 9840 67?? 6B00"),
+    command("VERIFY CHV", ins::VERIFY, ToCard, SpendsTry, verify, STATUSES),
+    command("CHANGE CHV", ins::CHANGE, ToCard, SpendsTry, change, STATUSES),
+    command("DISABLE CHV", ins::DISABLE, ToCard, SpendsTry, disable, STATUSES),
+    command("ENABLE CHV", ins::ENABLE, ToCard, SpendsTry, enable, STATUSES),
+    command(
+        "UNBLOCK CHV",
+        ins::UNBLOCK,
+        ToCard,
+        SpendsTry,
+        unblock,
+        "9000 9802 9804 9840 67?? 6B00",
+    ),
 ];
 
 const CHV1: (u8, Key) = (0x01, Key::Chv1);

@@ -2,26 +2,27 @@
 
 use super::Direction::{FromCard, NoData, ToCard};
 use super::Effect::{Reads, Writes};
-use super::{Apdu, CommandInfo, GET_RESPONSE, Outcome, Peripherals, Reply, Stop, command, status};
+use super::{Apdu, CommandInfo, Outcome, Peripherals, Reply, Stop, command, status};
 use crate::card::{Card, Pending};
 use crate::codes::Key;
+use crate::ins;
 use crate::operations::{Cursor, RecordMode};
 use crate::store::{Condition, File, FilePath, Structure};
 
 #[rustfmt::skip]
 pub const COMMANDS: &[CommandInfo] = &[
-    command("SELECT", 0xA4, ToCard, Reads, select, "9F?? 9404 67?? 6B00"),
-    command("STATUS", 0xF2, FromCard, Reads, current_status, "9000 67?? 6B00"),
-    command("GET RESPONSE", GET_RESPONSE, FromCard, Reads, get_response, "9000 67?? 6B00 6F00"),
-    command("READ BINARY", 0xB0, FromCard, Reads, read_binary, "9000 9400 9402 9408 9804 9810 67??"),
-    command("UPDATE BINARY", 0xD6, ToCard, Writes, update_binary, "9000 9400 9402 9408 9804 9810 67??"),
-    command("READ RECORD", 0xB2, FromCard, Reads, read_record, "9000 9400 9402 9408 9804 9810 67?? 6B00"),
-    command("UPDATE RECORD", 0xDC, ToCard, Writes, update_record, "9000 9400 9402 9408 9804 9810 67?? 6B00"),
-    command("SEEK", 0xA2, ToCard, Reads, seek, "9000 9F?? 9400 9404 9408 9804 9810 67?? 6B00"),
-    command("INCREASE", 0x32, ToCard, Writes, increase, "9F?? 9400 9408 9804 9810 9850 67?? 6B00"),
-    command("INVALIDATE", 0x04, NoData, Writes, invalidate::<true>, "9000 9400 9804 9810 67?? 6B00"),
-    command("REHABILITATE", 0x44, NoData, Writes, invalidate::<false>, "9000 9400 9804 9810 67?? 6B00"),
-    command("SLEEP", 0xFA, NoData, Reads, sleep, "9000 67?? 6B00"),
+    command("SELECT", ins::SELECT, ToCard, Reads, select, "9F?? 9404 67?? 6B00"),
+    command("STATUS", ins::STATUS, FromCard, Reads, current_status, "9000 67?? 6B00"),
+    command("GET RESPONSE", ins::GET_RESPONSE, FromCard, Reads, get_response, "9000 67?? 6B00 6F00"),
+    command("READ BINARY", ins::READ_BINARY, FromCard, Reads, read_binary, "9000 9400 9402 9408 9804 9810 67??"),
+    command("UPDATE BINARY", ins::UPDATE_BINARY, ToCard, Writes, update_binary, "9000 9400 9402 9408 9804 9810 67??"),
+    command("READ RECORD", ins::READ_RECORD, FromCard, Reads, read_record, "9000 9400 9402 9408 9804 9810 67?? 6B00"),
+    command("UPDATE RECORD", ins::UPDATE_RECORD, ToCard, Writes, update_record, "9000 9400 9402 9408 9804 9810 67?? 6B00"),
+    command("SEEK", ins::SEEK, ToCard, Reads, seek, "9000 9F?? 9400 9404 9408 9804 9810 67?? 6B00"),
+    command("INCREASE", ins::INCREASE, ToCard, Writes, increase, "9F?? 9400 9408 9804 9810 9850 67?? 6B00"),
+    command("INVALIDATE", ins::INVALIDATE, NoData, Writes, invalidate::<true>, "9000 9400 9804 9810 67?? 6B00"),
+    command("REHABILITATE", ins::REHABILITATE, NoData, Writes, invalidate::<false>, "9000 9400 9804 9810 67?? 6B00"),
+    command("SLEEP", ins::SLEEP, NoData, Reads, sleep, "9000 67?? 6B00"),
 ];
 
 /// 9.2.1.

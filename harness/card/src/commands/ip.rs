@@ -3,13 +3,14 @@
 use super::Direction::ToCard;
 use super::Effect::Reads;
 use super::{Apdu, Class, CommandInfo, Outcome, Peripherals, Reply, Stop, command, status};
+use crate::ins;
 use crate::secrets::{CHAP, HRPD, MN_AAA, MN_HA};
 use crate::{Card, Edition};
 use md5::{Digest, Md5};
 
 const COMPUTE: CommandInfo = command(
     "COMPUTE IP AUTHENTICATION",
-    0x80,
+    ins::COMPUTE_IP_AUTHENTICATION,
     ToCard,
     Reads,
     compute,

@@ -1,20 +1,17 @@
-//! The command table, and a module of handlers for each family of commands.
+//! How a command is declared, and the handlers of class A0, a module for each family.
 
 pub(crate) mod cave;
-mod chv;
+pub(crate) mod chv;
 mod exchange;
-mod files;
-mod identity;
+pub(crate) mod files;
+pub(crate) mod identity;
 pub(crate) mod ip;
 pub(crate) mod otasp;
 pub(crate) mod status;
 
 pub(crate) use exchange::{Apdu, Outcome, Peripherals, Reply, Stop};
 
-use crate::{Card, Edition, uicc};
-use std::sync::LazyLock;
-
-pub(crate) const GET_RESPONSE: u8 = 0xC0;
+use crate::{Card, Edition, ins};
 
 /// The CLA bytes under which a command is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +36,7 @@ impl Class {
         }
     }
 
-    fn admits(self, cla: u8) -> bool {
+    pub(crate) fn admits(self, cla: u8) -> bool {
         match self {
             Self::Gsm | Self::Basic => cla == self.byte(),
             Self::Interindustry | Self::Proprietary => {
@@ -102,7 +99,8 @@ impl CommandInfo {
 
     /// The direction with this P1. AUTHENTICATE with INS 89 also returns its response in blocks.
     pub fn direction_under(&self, p1: u8) -> Direction {
-        let returns_block = self.ins == uicc::AUTHENTICATE_BLOCKS && p1 & uicc::RESPONSE_BLOCK != 0;
+        const RESPONSE_BLOCK: u8 = 0x20;
+        let returns_block = self.ins == ins::AUTHENTICATE_BLOCKS && p1 & RESPONSE_BLOCK != 0;
         if returns_block { Direction::FromCard } else { self.direction }
     }
 
@@ -121,37 +119,4 @@ impl CommandInfo {
         let replaced = || (status >> 8 == 0x91).then(|| self.status_matching(status::OK))?;
         self.statuses().find(matches).or_else(replaced)
     }
-}
-
-/// Every command of every edition.
-pub static COMMANDS: LazyLock<Vec<CommandInfo>> = LazyLock::new(|| {
-    [
-        files::COMMANDS,
-        chv::COMMANDS,
-        cave::COMMANDS,
-        identity::COMMANDS,
-        otasp::COMMANDS,
-        ip::COMMANDS,
-        crate::toolkit::COMMANDS,
-        uicc::COMMANDS,
-    ]
-    .concat()
-});
-
-/// The command with this class and instruction, in any edition.
-pub fn command_info(cla: u8, ins: u8) -> Option<&'static CommandInfo> {
-    find(Edition::Uicc, cla, ins).ok()
-}
-
-pub(crate) fn find(edition: Edition, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
-    let known = |info: &&CommandInfo| info.ins == ins && info.edition <= edition;
-    COMMANDS.iter().filter(known).find(|info| info.class.admits(cla)).ok_or_else(|| {
-        // Below a UICC, class 80 must look unknown, so that a terminal falls back to A0.
-        let uicc_class = Class::Interindustry.admits(cla) || Class::Proprietary.admits(cla);
-        if Class::Gsm.admits(cla) || edition == Edition::Uicc && uicc_class {
-            status::UNKNOWN_INSTRUCTION
-        } else {
-            status::WRONG_CLASS
-        }
-    })
 }

@@ -1,15 +1,12 @@
 //! A USIM's AUTHENTICATE: TS 31.102 7.1.2.
 
 use super::{Apdu, Family, coded, decode, raw};
+use crate::ins::{AUTHENTICATE, AUTHENTICATE_BLOCKS};
 use ruim_codec::Layout;
 use ruim_codec::declare::*;
 use ruim_results::Field;
 
 pub const FAMILY: Family = Family { parameters, answer };
-
-const EVEN: u8 = 0x88;
-/// Carries BER-TLV objects, which may span several commands.
-const ODD: u8 = 0x89;
 
 const CONTEXTS: Names = &[
     (0x80, "GSM"),
@@ -78,11 +75,13 @@ fn parameters(apdu: &Apdu) -> Option<Vec<Field>> {
     let mut fields = vec![coded("context", apdu.p2, CONTEXTS)];
     fields.extend(match (apdu.ins, apdu.p2) {
         _ if !apdu.is_uicc() => return None,
-        (EVEN, 0x80) => decode(&GSM, apdu.data),
-        (EVEN, 0x81) => decode(&AKA, apdu.data),
-        (EVEN, 0x84) => decode(&GBA, apdu.data),
-        (EVEN, _) => raw("data", apdu.data),
-        (ODD, _) => [vec![coded("block", apdu.p1, BLOCKS)], whole_or_part(apdu.data)].concat(),
+        (AUTHENTICATE, 0x80) => decode(&GSM, apdu.data),
+        (AUTHENTICATE, 0x81) => decode(&AKA, apdu.data),
+        (AUTHENTICATE, 0x84) => decode(&GBA, apdu.data),
+        (AUTHENTICATE, _) => raw("data", apdu.data),
+        (AUTHENTICATE_BLOCKS, _) => {
+            [vec![coded("block", apdu.p1, BLOCKS)], whole_or_part(apdu.data)].concat()
+        }
         _ => return None,
     });
     Some(fields)
@@ -91,10 +90,12 @@ fn parameters(apdu: &Apdu) -> Option<Vec<Field>> {
 fn answer(apdu: &Apdu, data: &[u8]) -> Option<Vec<Field>> {
     Some(match (apdu.ins, apdu.p2) {
         _ if !apdu.is_uicc() => return None,
-        (EVEN, 0x80) => decode(&GSM_ANSWER, data),
-        (EVEN, 0x84) if apdu.data.first() == Some(&NAF_DERIVATION) => decode(&NAF_ANSWER, data),
-        (EVEN, 0x81 | 0x84) => decode(&AKA_ANSWER, data),
-        (ODD, _) => whole_or_part(data),
+        (AUTHENTICATE, 0x80) => decode(&GSM_ANSWER, data),
+        (AUTHENTICATE, 0x84) if apdu.data.first() == Some(&NAF_DERIVATION) => {
+            decode(&NAF_ANSWER, data)
+        }
+        (AUTHENTICATE, 0x81 | 0x84) => decode(&AKA_ANSWER, data),
+        (AUTHENTICATE_BLOCKS, _) => whole_or_part(data),
         _ => return None,
     })
 }

@@ -1,6 +1,7 @@
 //! The security commands of C.S0023-0 4.4 and 4.6.
 
 use super::{Apdu, Family, coded, decode};
+use crate::ins;
 use ruim_codec::Layout;
 use ruim_codec::declare::*;
 use ruim_results::Field;
@@ -45,26 +46,26 @@ static GSM_RESULT: Layout = Layout::new(&[bytes("sres", Fixed(4)), bytes("kc", F
 
 /// A SIM's command with the code of RUN CAVE, which takes one byte more.
 pub fn is_gsm_algorithm(apdu: &Apdu) -> bool {
-    apdu.is_class_a0() && apdu.ins == 0x88 && apdu.p3 == 16
+    apdu.is_class_a0() && apdu.ins == ins::AUTHENTICATE && apdu.p3 == 16
 }
 
 fn layouts(apdu: &Apdu) -> Option<(&'static Layout, Option<&'static Layout>)> {
     Some(match apdu.ins {
         _ if !apdu.is_class_a0() => return None,
         _ if is_gsm_algorithm(apdu) => (&GSM_CHALLENGE, Some(&GSM_RESULT)),
-        0x8A => (&CHALLENGE, Some(&RANDBS)),
-        0x84 => (&UPDATE_SSD, None),
-        0x82 => (&CONFIRM_SSD, None),
-        0x88 => (&RUN_CAVE, Some(&SIGNATURE)),
-        0x8E => (&VPM_RANGE, Some(&KEYS)),
-        0xDE => (&ruim_codec::files::ESN_ME, Some(&STORED)),
+        ins::BASE_STATION_CHALLENGE => (&CHALLENGE, Some(&RANDBS)),
+        ins::UPDATE_SSD => (&UPDATE_SSD, None),
+        ins::CONFIRM_SSD => (&CONFIRM_SSD, None),
+        ins::AUTHENTICATE => (&RUN_CAVE, Some(&SIGNATURE)),
+        ins::GENERATE_KEY => (&VPM_RANGE, Some(&KEYS)),
+        ins::STORE_ESN => (&ruim_codec::files::ESN_ME, Some(&STORED)),
         _ => return None,
     })
 }
 
 fn parameters(apdu: &Apdu) -> Option<Vec<Field>> {
     let mut fields = decode(layouts(apdu)?.0, apdu.data);
-    if apdu.ins == 0xDE {
+    if apdu.ins == ins::STORE_ESN {
         fields.insert(0, coded("kind", apdu.p1, &[(0, "ESN"), (1, "MEID")]));
     }
     Some(fields)

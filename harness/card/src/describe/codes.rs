@@ -1,6 +1,7 @@
 //! The CHV and PIN commands: GSM 11.11 9.2.9 to 9.2.13 and TS 102 221 11.1.9 to 11.1.13.
 
 use super::{Apdu, Family, coded, decode};
+use crate::ins;
 use ruim_codec::Layout;
 use ruim_codec::declare::*;
 use ruim_codec::files::KEY_REFERENCES;
@@ -17,9 +18,9 @@ static UNBLOCK: Layout = Layout::new(&[utf8("unblock_code", Fixed(8)), utf8("new
 
 fn parameters(apdu: &Apdu) -> Option<Vec<Field>> {
     let layout = match apdu.ins {
-        0x20 | 0x26 | 0x28 => &CODE,
-        0x24 => &CHANGE,
-        0x2C => &UNBLOCK,
+        ins::VERIFY | ins::DISABLE | ins::ENABLE => &CODE,
+        ins::CHANGE => &CHANGE,
+        ins::UNBLOCK => &UNBLOCK,
         _ => return None,
     };
     let code = coded("code", apdu.p2, if apdu.is_uicc() { KEY_REFERENCES } else { CHV_NUMBERS });

@@ -2,25 +2,10 @@
 
 use super::selection::Subject;
 use super::{Apdu, coded, raw, templates};
-use crate::commands::GET_RESPONSE;
+use crate::ins::*;
 use crate::inspect;
 use ruim_codec::declare::Names;
 use ruim_results::Field;
-
-pub const SELECT: u8 = 0xA4;
-const STATUS: u8 = 0xF2;
-const READ_BINARY: u8 = 0xB0;
-const UPDATE_BINARY: u8 = 0xD6;
-const READ_RECORD: u8 = 0xB2;
-const UPDATE_RECORD: u8 = 0xDC;
-const SEEK: u8 = 0xA2;
-const INCREASE: u8 = 0x32;
-const INVALIDATE: u8 = 0x04;
-const REHABILITATE: u8 = 0x44;
-const MANAGE_CHANNEL: u8 = 0x70;
-const SLEEP: u8 = 0xFA;
-const GET_CHALLENGE: u8 = 0x84;
-const TERMINAL_CAPABILITY: u8 = 0xAA;
 
 const SELECTIONS: Names = &[
     (0, "identifier"),

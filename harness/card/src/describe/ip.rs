@@ -24,7 +24,7 @@ static MN_AAA: Layout = Layout::new(&[NAI_INDEX, CHALLENGE]);
 static HRPD: Layout = Layout::new(&[CHAP_ID, CHALLENGE]);
 
 fn is_ours(apdu: &Apdu) -> bool {
-    matches!((apdu.cla, apdu.ins), (0x80 | 0xA0, 0x80))
+    matches!((apdu.cla, apdu.ins), (0x80 | 0xA0, crate::ins::COMPUTE_IP_AUTHENTICATION))
 }
 
 fn parameters(apdu: &Apdu) -> Option<Vec<Field>> {

@@ -11,7 +11,7 @@ mod status;
 mod templates;
 mod toolkit;
 
-use crate::commands::GET_RESPONSE;
+use crate::ins::{GET_RESPONSE, RETRIEVE_DATA, SELECT, SET_DATA};
 use crate::{Edition, Profile, command_info};
 use ruim_codec::{DecodeError, Layout};
 use ruim_results::Field;
@@ -113,7 +113,7 @@ impl Waiting {
         let answered = Apdu::of(&command);
         let answered = answered.as_ref().unwrap_or(fetch);
         // Only a SIM's description of a file means something in part.
-        let fields = if missing == 0 || answered.is_class_a0() && answered.ins == files::SELECT {
+        let fields = if missing == 0 || answered.is_class_a0() && answered.ins == SELECT {
             answer_fields(answered, None, &received)
         } else {
             raw("part", piece)
@@ -212,9 +212,8 @@ impl<'a> Apdu<'a> {
         match (self.ins, command_info(self.cla, self.ins)) {
             _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
             (_, Some(info)) => info.name,
-
-            (0xCB, _) if self.is_uicc() => "RETRIEVE DATA",
-            (0xDB, _) if self.is_uicc() => "SET DATA",
+            (RETRIEVE_DATA, _) if self.is_uicc() => "RETRIEVE DATA",
+            (SET_DATA, _) if self.is_uicc() => "SET DATA",
             _ => "unknown command",
         }
     }

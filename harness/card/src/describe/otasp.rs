@@ -2,6 +2,7 @@
 
 use super::cave::ESN;
 use super::{Apdu, Family, decode, or_malformed};
+use crate::ins;
 use ruim_codec::declare::*;
 use ruim_codec::{Layout, otasp};
 use ruim_results::Field;
@@ -105,15 +106,15 @@ static OTAPA: Message = message(
 fn find(apdu: &Apdu) -> Option<&'static Message> {
     Some(match apdu.ins {
         _ if !apdu.is_class_a0() => return None,
-        0xE0 | 0x50 => &MS_KEY,
-        0xE2 | 0x52 => &KEY_GENERATION,
-        0xE6 | 0x54 => &CONFIGURATION,
-        0xE8 | 0x56 => &DOWNLOAD,
-        0xEA => &SSPR_CONFIGURATION,
-        0xEC => &SSPR_DOWNLOAD,
-        0xCE => &VALIDATE,
-        0xCC => &COMMIT,
-        0xEE => &OTAPA,
+        ins::MS_KEY_REQUEST_REV0 | ins::MS_KEY_REQUEST => &MS_KEY,
+        ins::KEY_GENERATION_REQUEST_REV0 | ins::KEY_GENERATION_REQUEST => &KEY_GENERATION,
+        ins::CONFIGURATION_REQUEST_REV0 | ins::CONFIGURATION_REQUEST => &CONFIGURATION,
+        ins::DOWNLOAD_REQUEST_REV0 | ins::DOWNLOAD_REQUEST => &DOWNLOAD,
+        ins::SSPR_CONFIGURATION_REQUEST => &SSPR_CONFIGURATION,
+        ins::SSPR_DOWNLOAD_REQUEST => &SSPR_DOWNLOAD,
+        ins::VALIDATE => &VALIDATE,
+        ins::COMMIT => &COMMIT,
+        ins::OTAPA_REQUEST => &OTAPA,
         _ => return None,
     })
 }

@@ -4,8 +4,8 @@
 //! (GSM 11.11 6.2). A built-in profile gives the names.
 
 use super::Apdu;
-use super::files::{self, SELECT};
-use crate::inspect::layout_of;
+use super::files;
+use crate::ins::SELECT;
 use crate::{Edition, FilePath, Profile};
 use ruim_codec::Layout;
 use ruim_text::hex;
@@ -67,7 +67,7 @@ impl Selection {
                 } else {
                     format!("EF_{}", file.name)
                 },
-                layout: layout_of(self.edition(), file.path),
+                layout: self.known.layout(file.path),
             }),
             None if apdu.ins == SELECT => {
                 Some(Subject { name: hex::upper(apdu.data), layout: None })

@@ -1,17 +1,13 @@
 //! The four toolkit commands, whose contents `ruim-toolkit` decodes.
 
 use super::{Apdu, Family, or_malformed};
+use crate::ins::{ENVELOPE, FETCH, TERMINAL_PROFILE, TERMINAL_RESPONSE};
 use ruim_results::Field;
 use ruim_toolkit::{
     Envelope, ProactiveCommand, TerminalProfile, TerminalResponse, describe_envelope_reply,
 };
 
 pub const FAMILY: Family = Family { parameters, answer };
-
-const TERMINAL_PROFILE: u8 = 0x10;
-const FETCH: u8 = 0x12;
-const TERMINAL_RESPONSE: u8 = 0x14;
-const ENVELOPE: u8 = 0xC2;
 
 fn instruction(apdu: &Apdu) -> Option<u8> {
     matches!(apdu.cla, 0x80 | 0xA0).then_some(apdu.ins)

@@ -1,7 +1,8 @@
 //! Checks a card against CDG 166: its services, its files and its identity.
 
 use super::{numbered, provisioning};
-use crate::{Edition, File, FilePath, FileSpec, Need, Profile, catalogue, paths, uicc};
+use crate::applications::usim;
+use crate::{Edition, File, FilePath, FileSpec, Need, Profile, catalogue, paths};
 use ruim_codec::Content;
 use ruim_codec::identity::{Iccid, pseudo_id};
 use ruim_results::Finding;
@@ -73,7 +74,7 @@ impl Checker<'_> {
 
     fn why_needed(&self, need: Need) -> Option<String> {
         let allocated = |all: &&[u8]| all.iter().all(|&number| self.allocated(number));
-        let available = |&number: &u8| self.card.offers(uicc::USIM_SERVICE_TABLE, number.into());
+        let available = |&number: &u8| self.card.offers(usim::SERVICE_TABLE, number.into());
         match need {
             Need::Always => Some("every card needs it".into()),
             Need::Services(any) if any.iter().any(allocated) => {

@@ -1,14 +1,11 @@
-//! A card's files as named fields: reading, changing, comparing and checking them.
+//! A card's files as named fields: reading, comparing and checking them.
 
 mod check;
-mod layouts;
 mod provisioning;
 
-pub(crate) use layouts::layout_of;
-
-use crate::{File, FilePath, Profile, ProfileError};
+use crate::{File, FilePath, Profile};
 use ruim_codec::identity::Imsi;
-use ruim_codec::{Content, DecodeError, EditError, Layout, files};
+use ruim_codec::{DecodeError, Layout, files};
 use ruim_results::Field;
 use ruim_toolkit::sms::Tpdu;
 use std::collections::HashMap;
@@ -38,51 +35,9 @@ pub struct FieldChange {
 }
 
 impl Profile {
-    /// The layout of a file, or of each of its records, in this card's edition.
-    pub fn layout(&self, path: FilePath) -> Option<&'static Layout> {
-        layout_of(self.edition, path)
-    }
-
     /// Bytes as the fields of the file at `path`, if its layout is known.
     pub fn decode(&self, path: FilePath, bytes: &[u8]) -> Option<Result<Vec<Field>, DecodeError>> {
         Some(fields(self.layout(path)?, bytes))
-    }
-
-    /// Changes a file's fields: those of one `record`, from 1, if it has more than one.
-    /// After an error the profile is as it was.
-    pub fn edit(
-        &mut self,
-        name: &str,
-        record: Option<usize>,
-        change: impl FnOnce(&mut Content) -> Result<(), EditError>,
-    ) -> Result<(), ProfileError> {
-        let file = self.find(name)?;
-        let (path, count) = (file.path, file.records().len());
-        let refuse = |why: String| ProfileError::Invalid(format!("{path} {}: {why}", file.name));
-        if file.is_directory() {
-            return Err(refuse("a directory has no fields".into()));
-        }
-        let layout = self.layout(path);
-        let layout = layout.ok_or_else(|| refuse("its layout is not known; give hex".into()))?;
-        let index = record.or((count == 1).then_some(1)).and_then(|number| number.checked_sub(1));
-        let (index, old) = (index.and_then(|index| Some((index, file.records().nth(index)?))))
-            .ok_or_else(|| refuse(format!("name one of its records, from 1 to {count}")))?;
-
-        let malformed = |error| refuse(format!("malformed {error}; replace it with hex"));
-        let mut content = match layout.decode(old) {
-            Err(_) if old.iter().all(|&byte| byte == 0xFF) => layout.blank(old.len()),
-            decoded => decoded.map_err(malformed)?,
-        };
-        change(&mut content).map_err(|error| refuse(error.to_string()))?;
-        let (needed, room) = (content.bytes().len(), old.len());
-        if needed > room {
-            let key =
-                if file.structure.record_length().is_some() { "record_length" } else { "size" };
-            let advice = format!("`{}.{key}` changes that", file.name);
-            return Err(refuse(format!("needs {needed} bytes but has {room}; {advice}")));
-        }
-        self.store.write(path, index * room, content.bytes());
-        Ok(())
     }
 
     /// The fields of a file that differ in the other card. None of a secret is given.

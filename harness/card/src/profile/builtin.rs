@@ -2,8 +2,7 @@
 
 use super::Profile;
 use crate::codes::Key;
-use crate::secrets::{A_KEY, CHAP, HRPD, MN_AAA, MN_HA, SSD_A, SSD_B};
-use crate::{Edition, catalogue, paths, toolkit, uicc};
+use crate::{Edition, applications, catalogue, paths};
 use std::sync::OnceLock;
 
 /// The base of a profile that spells everything out.
@@ -28,15 +27,6 @@ const CODES: [(Key, &[u8; 8]); 5] = [
 
 /// The subscriber of the test vectors of S.S0053 3.1.
 pub const TEST_ESN: u32 = 0xD75A96EC;
-const CAVE_KEYS: [(&str, u64); 3] =
-    [(A_KEY, 0xC442F56BE9E17158), (SSD_A, 0xCC3812949F4DCD0D), (SSD_B, 0x31050234580E63B4)];
-
-const PACKET_DATA_SECRETS: [(&str, Option<u8>, &[u8]); 4] = [
-    (CHAP, Some(0), b"\x00\x11\x22\x33\x44\x55\x66\x77"),
-    (MN_HA, Some(0), b"\xA0\xA1\xA2\xA3\xA4\xA5\xA6\xA7"),
-    (MN_AAA, Some(0), b"\xB0\xB1\xB2\xB3"),
-    (HRPD, None, b"\xDE\xAD\xBE\xEF"),
-];
 
 impl Profile {
     /// The built-in profile of an edition.
@@ -80,17 +70,6 @@ fn build(edition: Edition) -> Profile {
     for (key, value) in CODES {
         profile.codes.set(key, *value);
     }
-    for (name, value) in CAVE_KEYS {
-        profile.secrets.set(name, None, &value.to_be_bytes());
-    }
-    if edition >= Edition::Omh {
-        for (name, index, value) in PACKET_DATA_SECRETS {
-            profile.secrets.set(name, index, value);
-        }
-    }
-    toolkit::personalise(&mut profile);
-    if edition == Edition::Uicc {
-        uicc::personalise(&mut profile);
-    }
+    applications::personalise(&mut profile);
     profile
 }

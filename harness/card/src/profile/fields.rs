@@ -1,8 +1,8 @@
 //! A file's content given as named fields.
 
-use super::Profile;
-use super::value::{self, Invalid};
+use super::{Profile, ProfileError};
 use crate::store::FilePath;
+use crate::value::{self, Invalid};
 use ruim_codec::{Content, EditError};
 use toml::Value;
 
@@ -25,6 +25,45 @@ pub fn apply(
     }
     let change = |content: &mut Content| set_all(content, settings);
     profile.edit(&path.to_string(), key.parse().ok(), change).map_err(Invalid::new)
+}
+
+impl Profile {
+    /// Changes a file's fields: those of one `record`, from 1, if it has more than one.
+    /// After an error the profile is as it was.
+    pub fn edit(
+        &mut self,
+        name: &str,
+        record: Option<usize>,
+        change: impl FnOnce(&mut Content) -> Result<(), EditError>,
+    ) -> Result<(), ProfileError> {
+        let file = self.find(name)?;
+        let (path, count) = (file.path, file.records().len());
+        let refuse = |why: String| ProfileError::Invalid(format!("{path} {}: {why}", file.name));
+        if file.is_directory() {
+            return Err(refuse("a directory has no fields".into()));
+        }
+        let layout = self.layout(path);
+        let layout = layout.ok_or_else(|| refuse("its layout is not known; give hex".into()))?;
+        let index = record.or((count == 1).then_some(1)).and_then(|number| number.checked_sub(1));
+        let (index, old) = (index.and_then(|index| Some((index, file.records().nth(index)?))))
+            .ok_or_else(|| refuse(format!("name one of its records, from 1 to {count}")))?;
+
+        let malformed = |error| refuse(format!("malformed {error}; replace it with hex"));
+        let mut content = match layout.decode(old) {
+            Err(_) if old.iter().all(|&byte| byte == 0xFF) => layout.blank(old.len()),
+            decoded => decoded.map_err(malformed)?,
+        };
+        change(&mut content).map_err(|error| refuse(error.to_string()))?;
+        let (needed, room) = (content.bytes().len(), old.len());
+        if needed > room {
+            let key =
+                if file.structure.record_length().is_some() { "record_length" } else { "size" };
+            let advice = format!("`{}.{key}` changes that", file.name);
+            return Err(refuse(format!("needs {needed} bytes but has {room}; {advice}")));
+        }
+        self.write(path, index * room, content.bytes());
+        Ok(())
+    }
 }
 
 /// Names each value as the codecs do: `profile[0].nai`.

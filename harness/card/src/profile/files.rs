@@ -1,9 +1,9 @@
 //! A profile's `[files]` table: naming, filling, resizing, adding and removing files.
 
-use super::value::{self, Invalid};
 use super::{Profile, fields, load};
 use crate::catalogue::MAX_FILE_SIZE;
 use crate::store::{Access, Condition, File, FilePath, Structure};
+use crate::value::{self, Invalid};
 use crate::{Edition, FileSpec, catalogue, paths};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -170,6 +170,9 @@ pub fn store(profile: &mut Profile, file: File) {
     let (path, size) = (file.path, file.content.len());
     let old_size = profile.file(path).map(|old| old.content.len());
     profile.store.insert(file);
+    if old_size.is_some() {
+        profile.update_derived_files(path);
+    }
     if let Some(old_size) = old_size.filter(|&old| old != size) {
         profile.list_file_resized(path, old_size);
     }

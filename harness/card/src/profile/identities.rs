@@ -1,10 +1,10 @@
 //! Profile keys that take a value as people write it, and fill the files that hold it.
 
-use super::value::{self, Invalid};
 use super::{Profile, files, load};
 use crate::catalogue::MAX_FILE_SIZE;
+use crate::memory::subscription::{ListFault, list_file};
 use crate::store::FilePath;
-use crate::subscription::{ListFault, list_file};
+use crate::value::{self, Invalid};
 use crate::{Edition, paths};
 use ruim_codec::identity::{Iccid, Imsi, pseudo_id};
 use ruim_codec::prl::{self, Format};
@@ -24,6 +24,7 @@ fn fill(profile: &mut Profile, path: FilePath, bytes: &[u8]) -> Outcome {
         )));
     }
     profile.store.replace(path, bytes);
+    profile.update_derived_files(path);
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! The top-level keys of a profile.
 
-use super::value::{self, Invalid};
 use super::{Profile, files, identities, secrets};
+use crate::value::{self, Invalid};
 use crate::{Edition, paths};
 use std::borrow::Cow;
 use std::path::Path;

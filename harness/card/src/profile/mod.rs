@@ -1,4 +1,4 @@
-//! What a card keeps without power, and how users describe it.
+//! Profiles as users name, write, change and store them.
 
 mod builtin;
 mod compare;
@@ -7,35 +7,17 @@ mod fields;
 mod files;
 mod identities;
 mod image;
+mod issuer;
 mod keys;
 mod load;
 mod secrets;
-pub(crate) mod value;
 
-pub(crate) use value::Invalid;
-
-use crate::codes::Codes;
-use crate::secrets::Secrets;
-use crate::store::{File, FilePath, Store};
-use crate::{Edition, paths, toolkit};
+use crate::store::File;
+use crate::value::{self, Invalid};
+use crate::{Card, Profile};
 use ruim_text::{FileError, Located};
 use sha2::{Digest, Sha256};
-use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
-
-/// A card's ATR, files, codes, keys and toolkit behaviour. Cloning one copies no file.
-#[derive(Clone, PartialEq)]
-pub struct Profile {
-    pub(crate) edition: Edition,
-    pub(crate) atr: Arc<[u8]>,
-    pub(crate) store: Store,
-    pub(crate) codes: Codes,
-    pub(crate) secrets: Secrets,
-    /// Stands in for EF_USGIND on a card without that file.
-    pub(crate) prefers_uimid: bool,
-    pub(crate) toolkit: Arc<toolkit::Config>,
-}
 
 /// A profile or an image that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -74,23 +56,6 @@ impl Profile {
         Ok(())
     }
 
-    pub fn edition(&self) -> Edition {
-        self.edition
-    }
-
-    pub fn atr(&self) -> &[u8] {
-        &self.atr
-    }
-
-    /// Every directory and EF, in tree order.
-    pub fn files(&self) -> impl Iterator<Item = &File> {
-        self.store.iter()
-    }
-
-    pub fn file(&self, path: FilePath) -> Option<&File> {
-        self.store.get(path)
-    }
-
     /// A file by its path or its name: `3F00/7F25/6F22`, `7F25/6F22`, `DF_CDMA/IMSI_M`, `IMSI_M`.
     pub fn find(&self, name: &str) -> Result<&File, ProfileError> {
         files::find(self, name).map_err(|invalid| ProfileError::Invalid(invalid.message))
@@ -99,11 +64,6 @@ impl Profile {
     /// The names of the codes and keys that the card holds, never their values.
     pub fn secret_names(&self) -> Vec<String> {
         compare::secrets(self).into_keys().collect()
-    }
-
-    /// Whether the card's UIMID takes the place of the handset's ESN: C.S0023-0 4.6.1.
-    pub fn uses_uimid(&self) -> bool {
-        self.store.content(paths::USGIND).first().map_or(self.prefers_uimid, |usage| usage & 1 != 0)
     }
 
     /// A line for each file, counter or secret that differs. It shows no secret.
@@ -132,11 +92,14 @@ impl Profile {
     }
 }
 
-impl fmt::Debug for Profile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("Profile").field("edition", &self.edition))
-            .field("atr", &ruim_text::hex::upper(&self.atr))
-            .field("files", &self.files().count())
-            .finish_non_exhaustive()
+impl Card {
+    /// See [`Profile::differences`].
+    pub fn differences(&self, other: &Self) -> Vec<String> {
+        self.memory.differences(&other.memory)
+    }
+
+    /// See [`Profile::to_image`].
+    pub fn to_image(&self) -> Vec<u8> {
+        self.memory.to_image()
     }
 }

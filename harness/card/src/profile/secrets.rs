@@ -1,9 +1,10 @@
 //! A profile's `[secrets]` and `[tries]` tables. No message here repeats a secret.
 
-use super::value::{self, Invalid};
 use super::{Profile, builtin};
+use crate::applications::secrets as specs;
 use crate::codes::{CodeValue, Key};
-use crate::secrets::{A_KEY, Lengths, SecretSpec, specs};
+use crate::secrets::{A_KEY, Lengths, SecretSpec};
+use crate::value::{self, Invalid};
 use ruim_cave::{AKeyEntry, Software};
 use std::path::Path;
 use toml::Value;

@@ -6,7 +6,6 @@ mod path;
 pub use access::{Access, Condition};
 pub use path::FilePath;
 
-use crate::paths;
 use std::fmt;
 use std::sync::Arc;
 
@@ -58,11 +57,6 @@ pub struct File {
 impl File {
     pub fn is_directory(&self) -> bool {
         self.structure == Structure::Directory
-    }
-
-    /// Whether the content is a password, which reports should not show unasked.
-    pub fn holds_secret(&self) -> bool {
-        [paths::SPC, paths::SIPPAPSS].contains(&self.path)
     }
 
     /// The records; a transparent file counts as one.
@@ -122,10 +116,6 @@ impl Store {
     pub fn edit(&mut self, path: FilePath, change: impl FnOnce(&mut File)) {
         if let Ok(index) = self.position(path) {
             change(Arc::make_mut(&mut Arc::make_mut(&mut self.0)[index]));
-            if path == paths::SPC {
-                let is_set = self.bytes::<3>(path) != [0; 3];
-                self.write(paths::SPCS, 0, &[is_set.into()]);
-            }
         }
     }
 

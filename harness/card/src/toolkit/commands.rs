@@ -6,7 +6,7 @@ use crate::commands::Effect::{Reads, Writes};
 use crate::commands::{
     Apdu, Class, CommandInfo, Outcome, Peripherals, Reply, Stop, command, status,
 };
-use crate::{Card, Edition, uicc};
+use crate::{Card, Edition, ins, uicc};
 use ruim_toolkit::{
     CommandType, Envelope, EnvelopeType, Facility, ProactiveCommand, TerminalProfile,
     TerminalResponse,
@@ -18,14 +18,14 @@ const fn in_class_80(info: CommandInfo) -> CommandInfo {
 
 #[rustfmt::skip]
 pub(crate) const COMMANDS: &[CommandInfo] = &[
-    command("TERMINAL PROFILE", 0x10, ToCard, Reads, terminal_profile, "9000 91?? 6700 6B00"),
-    command("FETCH", 0x12, FromCard, Reads, fetch, "9000 67?? 6B00 6F00"),
-    command("TERMINAL RESPONSE", 0x14, ToCard, Reads, terminal_response, "9000 91?? 6700 6B00 6F00"),
-    command("ENVELOPE", 0xC2, ToCard, Writes, envelope, "9000 91?? 9300 9E?? 9F?? 6700 6B00 6F00"),
-    in_class_80(command("TERMINAL PROFILE", 0x10, ToCard, Reads, terminal_profile, "9000 91?? 6700 6B00")),
-    in_class_80(command("FETCH", 0x12, FromCard, Reads, fetch, "9000 6C?? 6B00 6F00")),
-    in_class_80(command("TERMINAL RESPONSE", 0x14, ToCard, Reads, terminal_response, "9000 91?? 6700 6B00 6F00")),
-    in_class_80(command("ENVELOPE", 0xC2, ToCard, Writes, envelope, "9000 91?? 9300 61?? 6200 6700 6B00 6F00")),
+    command("TERMINAL PROFILE", ins::TERMINAL_PROFILE, ToCard, Reads, terminal_profile, "9000 91?? 6700 6B00"),
+    command("FETCH", ins::FETCH, FromCard, Reads, fetch, "9000 67?? 6B00 6F00"),
+    command("TERMINAL RESPONSE", ins::TERMINAL_RESPONSE, ToCard, Reads, terminal_response, "9000 91?? 6700 6B00 6F00"),
+    command("ENVELOPE", ins::ENVELOPE, ToCard, Writes, envelope, "9000 91?? 9300 9E?? 9F?? 6700 6B00 6F00"),
+    in_class_80(command("TERMINAL PROFILE", ins::TERMINAL_PROFILE, ToCard, Reads, terminal_profile, "9000 91?? 6700 6B00")),
+    in_class_80(command("FETCH", ins::FETCH, FromCard, Reads, fetch, "9000 6C?? 6B00 6F00")),
+    in_class_80(command("TERMINAL RESPONSE", ins::TERMINAL_RESPONSE, ToCard, Reads, terminal_response, "9000 91?? 6700 6B00 6F00")),
+    in_class_80(command("ENVELOPE", ins::ENVELOPE, ToCard, Writes, envelope, "9000 91?? 9300 61?? 6200 6700 6B00 6F00")),
 ];
 
 const BUSY: Stop = Stop::Status(0x9300);

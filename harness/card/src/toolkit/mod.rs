@@ -2,17 +2,15 @@
 
 mod behaviour;
 mod commands;
-mod config;
-mod issuer;
 mod remote;
 
 pub(crate) use commands::COMMANDS;
-pub(crate) use config::Config;
 pub(crate) use remote::message_stored;
 
 use crate::commands::status;
 use crate::secrets::{Lengths, SecretSpec};
-use crate::{Card, Edition, Profile};
+use crate::{Card, Profile};
+use ruim_toolkit::secured::Keys;
 use ruim_toolkit::sms::Reassembly;
 use ruim_toolkit::values::Event;
 use ruim_toolkit::{ProactiveCommand, TerminalProfile};
@@ -78,9 +76,6 @@ impl State {
 
 /// Adds the toolkit's part to a built-in profile.
 pub(crate) fn personalise(profile: &mut Profile) {
-    if profile.edition < Edition::Omh {
-        return;
-    }
     let table = include_str!("omh.toml").parse().expect("the built-in behaviour is TOML");
     Arc::make_mut(&mut profile.toolkit).apply(&table).expect("the built-in behaviour is valid");
     for (name, first) in [(KIC, 0x10), (KID, 0x20)] {
@@ -98,5 +93,24 @@ pub(crate) fn final_status(card: &Card, status: u16) -> u16 {
     match card.toolkit.next() {
         Some(command) if status == status::OK => u16::from_be_bytes([0x91, command.len() as u8]),
         _ => status,
+    }
+}
+
+impl Profile {
+    /// The keys `kic.N` and `kid.N`; one that the card lacks is empty.
+    pub fn packet_keys(&self, kic_set: u8, kid_set: u8) -> Keys<'_> {
+        let key = |name, set| self.secrets.get(name, Some(set)).unwrap_or_default();
+        Keys { kic: key(KIC, kic_set), kid: key(KID, kid_set) }
+    }
+
+    /// The counter of the last packet that the card accepted under a key set, or zero.
+    pub fn packet_counter(&self, set: u8) -> u64 {
+        let stored = self.secrets.get(COUNTER, Some(set)).unwrap_or_default();
+        stored.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    }
+
+    /// The application references under which the card takes remote scripts.
+    pub fn packet_tars(&self) -> &[[u8; 3]] {
+        &self.toolkit.tars
     }
 }

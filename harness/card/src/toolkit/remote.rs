@@ -4,6 +4,7 @@
 use super::COUNTER;
 use super::commands::Answer;
 use crate::commands::{Class, Peripherals, Reply, status};
+use crate::ins::READ_BINARY;
 use crate::{Card, Profile, paths};
 use ruim_cave::EngineFault;
 use ruim_toolkit::secured::script::{self, Outcome};
@@ -135,7 +136,6 @@ fn run_one(
     command: &[u8],
     peripherals: &mut Peripherals,
 ) -> Result<Reply, EngineFault> {
-    const READ_BINARY: u8 = 0xB0;
     let refuse = |status| Ok(Reply { data: Vec::new(), status });
     let &[cla, ins, p1, p2, p3, ..] = command else { return refuse(0x6700) };
     if ![Class::Gsm, Class::Interindustry, Class::Proprietary].map(Class::byte).contains(&cla) {

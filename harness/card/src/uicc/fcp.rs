@@ -5,15 +5,14 @@
 
 use super::pins::REFERENCES;
 use crate::Profile;
+use crate::catalogue::uicc::{ARR_IN_DF, ARR_IN_MF};
 use crate::codes::Key;
+use crate::ins::INCREASE;
 use crate::store::{Condition, File, FilePath, Store, Structure};
 use ruim_codec::tlv;
 use std::collections::BTreeSet;
 
 pub(super) const NAME: u32 = 0x84;
-
-pub(super) const ARR_IN_MF: u16 = 0x2F06;
-pub(super) const ARR_IN_DF: u16 = 0x6F06;
 
 pub(super) fn of(card: &Profile, file: &File) -> Vec<u8> {
     const DATA_CODING: u8 = 0x21;
@@ -78,7 +77,6 @@ fn rules_for<'a>(store: &'a Store, file: &File) -> Option<&'a File> {
 
 /// The file's conditions in the expanded format: access modes, each followed by its condition.
 fn rule(file: &File) -> Vec<u8> {
-    const INCREASE: u8 = 0x32;
     const EVERYTHING: u8 = 0x7F;
     let entry = |tag, mode, condition| [tlv::encode(tag, &[mode]), requirement(condition)].concat();
     if file.is_directory() {
@@ -119,7 +117,8 @@ fn requirement(condition: Condition) -> Vec<u8> {
 }
 
 /// Fills each EF_ARR with the rules of the files that it serves.
-pub(super) fn write_access_rules(store: &mut Store) {
+pub(crate) fn write_access_rules(profile: &mut Profile) {
+    let store = &mut profile.store;
     let rules: BTreeSet<_> =
         store.iter().filter_map(|file| Some((rules_for(store, file)?.path, rule(file)))).collect();
     for group in Vec::from_iter(rules).chunk_by(|a, b| a.0 == b.0) {

@@ -55,7 +55,7 @@ pub(super) fn select(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outco
 }
 
 /// The ADF of the channel's active application.
-pub(super) fn application(card: &Card) -> Option<&File> {
+pub(crate) fn application(card: &Card) -> Option<&File> {
     card.memory.store.get(card.uicc.channels.application()?)
 }
 

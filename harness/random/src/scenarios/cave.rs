@@ -1,5 +1,6 @@
 //! Authentication, call keys and the SSD update (C.S0023-0 4.2, 4.4 and 4.6).
 
+use ruim_card::ins::{STORE_ESN};
 use crate::handset::{GSM, Handset};
 use ruim_card::{Condition, Edition, paths};
 
@@ -8,7 +9,6 @@ const UPDATE_SSD: [u8; 4] = [GSM, 0x84, 0, 0];
 const CONFIRM_SSD: [u8; 4] = [GSM, 0x82, 0, 0];
 const RUN_CAVE: [u8; 4] = [GSM, 0x88, 0, 0];
 const GENERATE_KEYS: [u8; 4] = [GSM, 0x8E, 0, 0];
-const STORE_ESN: u8 = 0xDE;
 
 // Bits of Process_Control.
 pub const AWAIT_COMMIT: u8 = 0x04;

@@ -1,14 +1,10 @@
 //! The secret codes, in both classes (GSM 11.11 8.9 to 8.13, TS 102 221 11.1.9 to 11.1.13).
 
+use ruim_card::ins::{VERIFY, CHANGE, DISABLE, ENABLE, UNBLOCK};
 use crate::handset::{GSM, Handset, Reply};
 use crate::issuer::Secrets;
 use ruim_card::Condition;
 
-const VERIFY: u8 = 0x20;
-const CHANGE: u8 = 0x24;
-const DISABLE: u8 = 0x26;
-const ENABLE: u8 = 0x28;
-const UNBLOCK: u8 = 0x2C;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {

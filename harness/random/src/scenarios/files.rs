@@ -1,19 +1,9 @@
 //! Selecting, reading and writing files, in both classes (GSM 11.11 9.2, TS 102 221 11.1).
 
+use ruim_card::ins::{SELECT, STATUS, READ_BINARY, UPDATE_BINARY, READ_RECORD, UPDATE_RECORD, SEEK, INCREASE, INVALIDATE, REHABILITATE, SLEEP};
 use crate::handset::{GSM, Handset};
 use ruim_card::{Condition, File, FilePath, Structure};
 
-const SELECT: u8 = 0xA4;
-const STATUS: u8 = 0xF2;
-const READ_BINARY: u8 = 0xB0;
-const UPDATE_BINARY: u8 = 0xD6;
-const READ_RECORD: u8 = 0xB2;
-const UPDATE_RECORD: u8 = 0xDC;
-const SEEK: u8 = 0xA2;
-const INCREASE: u8 = 0x32;
-const INVALIDATE: u8 = 0x04;
-const REHABILITATE: u8 = 0x44;
-const SLEEP: u8 = 0xFA;
 
 // Record modes.
 const NEXT: u8 = 2;

@@ -1,5 +1,6 @@
 //! The application toolkit (C.S0035), and remote file management by secured packet.
 
+use ruim_card::ins::{TERMINAL_PROFILE, FETCH, TERMINAL_RESPONSE, ENVELOPE};
 use crate::handset::{GSM, Handset};
 use crate::line::say;
 use ruim_card::{Structure, paths};
@@ -11,10 +12,6 @@ use ruim_toolkit::sms::{Address, Part, Teleservice, Tpdu, UserData};
 use ruim_toolkit::values::{Device, Event, GeneralResult, LocationStatus};
 use ruim_toolkit::{CommandType, Envelope, Object, ProactiveCommand, TerminalResponse, Text};
 
-const TERMINAL_PROFILE: u8 = 0x10;
-const FETCH: u8 = 0x12;
-const TERMINAL_RESPONSE: u8 = 0x14;
-const ENVELOPE: u8 = 0xC2;
 
 /// A profile's menu may lead in a circle.
 const MOST_FETCHES: usize = 6;

@@ -1,16 +1,12 @@
 //! The USIM on a logical channel (TS 102 221 11.1.16 to 11.1.19, TS 31.102 7.1).
 
+use ruim_card::ins::{MANAGE_CHANNEL, TERMINAL_CAPABILITY, GET_CHALLENGE, AUTHENTICATE, AUTHENTICATE_BLOCKS};
 use super::files;
 use super::network::{Quintet, derive, hmac_sha256};
 use crate::handset::Handset;
 use ruim_card::{Condition, paths};
 use ruim_codec::tlv::encode;
 
-const MANAGE_CHANNEL: u8 = 0x70;
-const TERMINAL_CAPABILITY: u8 = 0xAA;
-const GET_CHALLENGE: u8 = 0x84;
-const AUTHENTICATE: u8 = 0x88;
-const AUTHENTICATE_BLOCKS: u8 = 0x89;
 
 // Security contexts, in P2.
 const GSM_CONTEXT: u8 = 0x80;

@@ -2,7 +2,11 @@
 
 use super::SecurityError;
 use crate::code::code;
-use aes::cipher::{Block, BlockDecrypt, BlockEncrypt, BlockSizeUser, KeyInit};
+use aes::cipher::inout::InOutBuf;
+use aes::cipher::{
+    Block, BlockCipher, BlockDecrypt, BlockDecryptMut, BlockEncrypt, BlockEncryptMut,
+    BlockSizeUser, InnerIvInit, KeyInit,
+};
 use cmac::{Cmac, Mac};
 
 code! {
@@ -25,33 +29,20 @@ pub(super) trait Cbc {
     fn decrypt(&self, data: &mut [u8]);
 }
 
-impl<C: BlockEncrypt + BlockDecrypt> Cbc for C {
+impl<C: BlockCipher + BlockEncrypt + BlockDecrypt + Clone> Cbc for C {
     fn block_bytes(&self) -> usize {
         <C as BlockSizeUser>::block_size()
     }
 
     fn encrypt(&self, data: &mut [u8]) {
-        let mut chain = Block::<C>::default();
-        for block in data.chunks_exact_mut(chain.len()) {
-            xor(&mut chain, block);
-            self.encrypt_block(&mut chain);
-            block.copy_from_slice(&chain);
-        }
+        let mut mode = cbc::Encryptor::inner_iv_init(self.clone(), &Block::<C>::default());
+        mode.encrypt_blocks_inout_mut(InOutBuf::from(data).into_chunks().0);
     }
 
     fn decrypt(&self, data: &mut [u8]) {
-        let mut chain = Block::<C>::default();
-        for block in data.chunks_exact_mut(chain.len()) {
-            let ciphered = Block::<C>::clone_from_slice(block);
-            self.decrypt_block(block.into());
-            xor(block, &chain);
-            chain = ciphered;
-        }
+        let mut mode = cbc::Decryptor::inner_iv_init(self.clone(), &Block::<C>::default());
+        mode.decrypt_blocks_inout_mut(InOutBuf::from(data).into_chunks().0);
     }
-}
-
-fn xor(target: &mut [u8], other: &[u8]) {
-    target.iter_mut().zip(other).for_each(|(byte, other)| *byte ^= other);
 }
 
 /// A key never serves an algorithm of another key length, so a packet cannot ask for single DES

@@ -1,6 +1,6 @@
 //! The compact format of remote commands and of their outcome (TS 102 226 5.1).
 
-use ruim_codec::DecodeError;
+use ruim_codec::{DecodeError, ins};
 use ruim_results::Field;
 use ruim_text::hex;
 
@@ -24,21 +24,21 @@ const fn returns(ins: u8, name: &'static str) -> Instruction {
 }
 
 const INSTRUCTIONS: [Instruction; 15] = [
-    sends(0xA4, "SELECT"),
-    sends(0xD6, "UPDATE BINARY"),
-    sends(0xDC, "UPDATE RECORD"),
-    sends(0xA2, "SEEK"),
-    sends(0x32, "INCREASE"),
-    sends(0x20, "VERIFY CHV"),
-    sends(0x24, "CHANGE CHV"),
-    sends(0x26, "DISABLE CHV"),
-    sends(0x28, "ENABLE CHV"),
-    sends(0x2C, "UNBLOCK CHV"),
-    sends(0x04, "INVALIDATE"),
-    sends(0x44, "REHABILITATE"),
-    returns(0xB0, "READ BINARY"),
-    returns(0xB2, "READ RECORD"),
-    returns(0xC0, "GET RESPONSE"),
+    sends(ins::SELECT, "SELECT"),
+    sends(ins::UPDATE_BINARY, "UPDATE BINARY"),
+    sends(ins::UPDATE_RECORD, "UPDATE RECORD"),
+    sends(ins::SEEK, "SEEK"),
+    sends(ins::INCREASE, "INCREASE"),
+    sends(ins::VERIFY, "VERIFY CHV"),
+    sends(ins::CHANGE, "CHANGE CHV"),
+    sends(ins::DISABLE, "DISABLE CHV"),
+    sends(ins::ENABLE, "ENABLE CHV"),
+    sends(ins::UNBLOCK, "UNBLOCK CHV"),
+    sends(ins::INVALIDATE, "INVALIDATE"),
+    sends(ins::REHABILITATE, "REHABILITATE"),
+    returns(ins::READ_BINARY, "READ BINARY"),
+    returns(ins::READ_RECORD, "READ RECORD"),
+    returns(ins::GET_RESPONSE, "GET RESPONSE"),
 ];
 
 /// The command of remote file management with this INS.

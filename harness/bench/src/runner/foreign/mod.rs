@@ -10,12 +10,9 @@ use crate::apdu;
 use crate::vector::Pattern;
 use description::Description;
 use drawn::{Draw, Unknown};
+use ruim_card::ins::{GET_RESPONSE, READ_BINARY, SELECT, STATUS};
 use ruim_card::{Card, Profile};
 
-const SELECT: u8 = 0xA4;
-const READ_BINARY: u8 = 0xB0;
-const STATUS: u8 = 0xF2;
-const GET_RESPONSE: u8 = 0xC0;
 const CLASS_GSM: u8 = 0xA0;
 
 #[derive(Clone)]

@@ -11,7 +11,8 @@ use super::Direction::{FromCard, ToCard};
 use super::Effect::{ChangesKeys, Reads, Writes};
 use super::{Apdu, Class, CommandInfo, Effect, Handler, Outcome, Peripherals, Reply, Stop};
 use super::{command, status};
-use crate::subscription::StoredList;
+use crate::ins;
+use crate::memory::subscription::StoredList;
 use crate::{Card, Edition, paths};
 use ruim_cave::{AKey, Ssd};
 
@@ -24,26 +25,33 @@ const fn renumbered(info: CommandInfo, ins: u8) -> CommandInfo {
     CommandInfo { ins, ..info.under(Class::Gsm, Edition::Omh) }
 }
 
-const MS_KEY: CommandInfo = request("MS KEY REQUEST", 0xE0, ChangesKeys, key_exchange::begin);
-const KEY_GENERATION: CommandInfo =
-    request("KEY GENERATION REQUEST", 0xE2, ChangesKeys, key_exchange::finish);
-const CONFIGURATION: CommandInfo = request("CONFIGURATION REQUEST", 0xE6, Reads, nam::report);
-const DOWNLOAD: CommandInfo = request("DOWNLOAD REQUEST", 0xE8, Writes, nam::download);
+const MS_KEY: CommandInfo =
+    request("MS KEY REQUEST", ins::MS_KEY_REQUEST_REV0, ChangesKeys, key_exchange::begin);
+const KEY_GENERATION: CommandInfo = request(
+    "KEY GENERATION REQUEST",
+    ins::KEY_GENERATION_REQUEST_REV0,
+    ChangesKeys,
+    key_exchange::finish,
+);
+const CONFIGURATION: CommandInfo =
+    request("CONFIGURATION REQUEST", ins::CONFIGURATION_REQUEST_REV0, Reads, nam::report);
+const DOWNLOAD: CommandInfo =
+    request("DOWNLOAD REQUEST", ins::DOWNLOAD_REQUEST_REV0, Writes, nam::download);
 
 pub const COMMANDS: &[CommandInfo] = &[
     MS_KEY,
     KEY_GENERATION,
     CONFIGURATION,
     DOWNLOAD,
-    renumbered(MS_KEY, 0x50),
-    renumbered(KEY_GENERATION, 0x52),
-    renumbered(CONFIGURATION, 0x54),
-    renumbered(DOWNLOAD, 0x56),
-    request("SSPR CONFIGURATION REQUEST", 0xEA, Reads, roaming::report),
-    request("SSPR DOWNLOAD REQUEST", 0xEC, Writes, roaming::download),
-    request("VALIDATE", 0xCE, Writes, locks::validate),
-    request("OTAPA REQUEST", 0xEE, Reads, locks::otapa),
-    command("COMMIT", 0xCC, FromCard, ChangesKeys, commit, "9000 9804 67?? 6B00"),
+    renumbered(MS_KEY, ins::MS_KEY_REQUEST),
+    renumbered(KEY_GENERATION, ins::KEY_GENERATION_REQUEST),
+    renumbered(CONFIGURATION, ins::CONFIGURATION_REQUEST),
+    renumbered(DOWNLOAD, ins::DOWNLOAD_REQUEST),
+    request("SSPR CONFIGURATION REQUEST", ins::SSPR_CONFIGURATION_REQUEST, Reads, roaming::report),
+    request("SSPR DOWNLOAD REQUEST", ins::SSPR_DOWNLOAD_REQUEST, Writes, roaming::download),
+    request("VALIDATE", ins::VALIDATE, Writes, locks::validate),
+    request("OTAPA REQUEST", ins::OTAPA_REQUEST, Reads, locks::otapa),
+    command("COMMIT", ins::COMMIT, FromCard, ChangesKeys, commit, "9000 9804 67?? 6B00"),
 ];
 
 /// The result codes that refuse a request: C.S0016 3.5.1.2.
@@ -131,7 +139,7 @@ fn store_what_waits(card: &mut Card) -> Verdict {
         memory.secrets.set_ssd(ssd);
     }
     if let Some(spc) = spc {
-        memory.store.write(paths::SPC, 0, &spc);
+        memory.write(paths::SPC, 0, &spc);
     }
     if let Some(protected) = nam_protected {
         locks::protect_nam(&mut memory, protected);

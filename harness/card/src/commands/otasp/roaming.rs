@@ -2,7 +2,7 @@
 
 use super::{Rejection, Verdict, answer, block, coded, locks};
 use crate::commands::{Apdu, Outcome, Peripherals};
-use crate::subscription::ListFault;
+use crate::memory::subscription::ListFault;
 use crate::{Card, Edition};
 use ruim_codec::bits::{BitReader, BitWriter};
 use ruim_codec::prl::{Format, ListError};

@@ -1,6 +1,6 @@
 //! A profile's `[toolkit]` table.
 
-use crate::profile::{Invalid, value};
+use crate::value::{self, Invalid};
 use ruim_text::hex;
 use ruim_toolkit::secured::FILE_MANAGEMENT_TAR;
 use ruim_toolkit::values::Event;
@@ -14,21 +14,21 @@ const CHECKSUM_AND_COUNTER: u8 = 0x12;
 #[derive(Clone, PartialEq)]
 pub(crate) struct Config {
     title: String,
-    pub(super) start: Actions,
-    pub(super) items: BTreeMap<u8, Item>,
-    pub(super) events: BTreeMap<Event, Actions>,
-    pub(super) timers: BTreeMap<u8, Actions>,
+    pub(crate) start: Actions,
+    pub(crate) items: BTreeMap<u8, Item>,
+    pub(crate) events: BTreeMap<Event, Actions>,
+    pub(crate) timers: BTreeMap<u8, Actions>,
     /// The beginnings of numbers that call control bars.
-    pub(super) barred: Vec<String>,
+    pub(crate) barred: Vec<String>,
     /// Numbers that call control replaces, and by what.
-    pub(super) redirect: BTreeMap<String, String>,
-    pub(super) tars: Vec<[u8; 3]>,
-    pub(super) minimum_security: u8,
-    pub(super) after_script: Actions,
+    pub(crate) redirect: BTreeMap<String, String>,
+    pub(crate) tars: Vec<[u8; 3]>,
+    pub(crate) minimum_security: u8,
+    pub(crate) after_script: Actions,
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Item {
+pub(crate) struct Item {
     /// Empty for an item that only a SELECT ITEM offers.
     label: String,
     pub raise: Actions,
@@ -37,7 +37,7 @@ pub(super) struct Item {
 
 /// Proactive commands, with the text that they were read from.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Actions {
+pub(crate) struct Actions {
     source: Vec<String>,
     pub commands: Vec<ProactiveCommand>,
 }
@@ -111,7 +111,7 @@ impl Config {
     }
 
     /// SET UP MENU with the items that have a label, if any has.
-    pub(super) fn menu(&self) -> Option<ProactiveCommand> {
+    pub(crate) fn menu(&self) -> Option<ProactiveCommand> {
         const HELP_AVAILABLE: u8 = 0x80;
         let mut objects = vec![Object::Alpha(Alpha::new(&self.title))];
         let mut qualifier = 0;

@@ -3,8 +3,9 @@
 
 use super::authenticate::{GBA_SERVICE, SUCCESS, Usim};
 use super::gba::{derive_key, hmac_sha256, naf_entry};
-use super::{LOCAL_KEY, LOCAL_KEYS, NAF_KEY, status};
+use super::{LOCAL_KEY, LOCAL_KEYS, NAF_KEY};
 use crate::commands::{Apdu, Outcome, Peripherals, Reply, Stop};
+use crate::uicc::status;
 use crate::{Card, paths};
 use ruim_codec::tlv::{self, Tlv};
 use sha2::{Digest, Sha256};
@@ -36,7 +37,7 @@ const AVAILABILITY_CHECK: u8 = 0x02;
 
 /// Where an exchange of blocks stands.
 #[derive(Clone, Default)]
-pub(super) enum Blocks {
+pub(crate) enum Blocks {
     #[default]
     Idle,
     Request(Vec<u8>),

@@ -1,10 +1,17 @@
 //! Which layout each file of the catalogue has.
 
-use crate::{Edition, FilePath, catalogue, paths};
+use crate::{Edition, FilePath, Profile, catalogue, paths};
 use ruim_codec::Layout;
 use ruim_codec::files::*;
 
-pub fn layout_of(edition: Edition, path: FilePath) -> Option<&'static Layout> {
+impl Profile {
+    /// The layout of a file, or of each of its records, in this card's edition.
+    pub fn layout(&self, path: FilePath) -> Option<&'static Layout> {
+        layout_of(self.edition, path)
+    }
+}
+
+fn layout_of(edition: Edition, path: FilePath) -> Option<&'static Layout> {
     let mut known = catalogue(edition).chain(catalogue(Edition::Uicc));
     let Some(name) = known.find(|spec| spec.path == path).map(|spec| spec.name) else {
         return outside_the_catalogue(path);

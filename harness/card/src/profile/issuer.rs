@@ -1,32 +1,14 @@
-//! What a card's issuer needs from its profile to manage it over the air.
+//! The remote script that turns one profile's files into another's.
 
-use super::{COUNTER, KIC, KID};
 use crate::commands::Class;
+use crate::ins::{SELECT, UPDATE_BINARY, UPDATE_RECORD};
 use crate::store::{File, Structure};
 use crate::{Profile, ProfileError};
-use ruim_toolkit::secured::Keys;
 
 /// In class 00 an offset has 15 bits; the top one would name another file.
 const UICC_OFFSETS: usize = 0x8000;
 
 impl Profile {
-    /// The keys `kic.N` and `kid.N`; one that the card lacks is empty.
-    pub fn packet_keys(&self, kic_set: u8, kid_set: u8) -> Keys<'_> {
-        let key = |name, set| self.secrets.get(name, Some(set)).unwrap_or_default();
-        Keys { kic: key(KIC, kic_set), kid: key(KID, kid_set) }
-    }
-
-    /// The counter of the last packet that the card accepted under a key set, or zero.
-    pub fn packet_counter(&self, set: u8) -> u64 {
-        let stored = self.secrets.get(COUNTER, Some(set)).unwrap_or_default();
-        stored.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
-    }
-
-    /// The application references under which the card takes remote scripts.
-    pub fn packet_tars(&self) -> &[[u8; 3]] {
-        &self.toolkit.tars
-    }
-
     /// A remote script that gives this card the file contents of `wanted`. A record that differs
     /// is written whole, a cyclic file from its oldest record on, and a transparent file as far as
     /// either card uses it.
@@ -45,7 +27,7 @@ impl Profile {
                     continue;
                 }
                 update(class, old, new, &mut script);
-                reached.store.write(new.path, 0, &new.content);
+                reached.write(new.path, 0, &new.content);
             }
         }
         match reached.differences(wanted).first() {
@@ -63,8 +45,10 @@ impl Profile {
             if application.is_some() { (Class::Interindustry, 0x0C) } else { (Class::Gsm, 0x00) };
         for step in steps.iter().rev() {
             match &step.aid {
-                Some(aid) => push(script, [class.byte(), 0xA4, 0x04, p2], aid),
-                None => push(script, [class.byte(), 0xA4, 0x00, p2], &step.path.id().to_be_bytes()),
+                Some(aid) => push(script, [class.byte(), SELECT, 0x04, p2], aid),
+                None => {
+                    push(script, [class.byte(), SELECT, 0x00, p2], &step.path.id().to_be_bytes())
+                }
             }
         }
         class
@@ -72,8 +56,6 @@ impl Profile {
 }
 
 fn update(class: Class, old: &File, new: &File, script: &mut Vec<u8>) {
-    const UPDATE_BINARY: u8 = 0xD6;
-    const UPDATE_RECORD: u8 = 0xDC;
     const ABSOLUTE: u8 = 0x04;
     const PREVIOUS: u8 = 0x03;
     const MOST: usize = 255;

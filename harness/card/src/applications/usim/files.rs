@@ -1,9 +1,8 @@
-//! The files that the `uicc` profile has beyond those of `omh`: those of TS 102 221 13, DF_MMSS
-//! (C.S0074-A 4.1) and the USIM (TS 31.102 4.2).
+//! The files of the USIM: TS 31.102 4.2.
 
-use super::fcp::{ARR_IN_DF, ARR_IN_MF};
+use crate::catalogue::uicc::ARR_IN_DF;
 use crate::catalogue::{FileSpec, df, ef, linear, transparent};
-use crate::paths::{DF_TELECOM, MF};
+use crate::paths::MF;
 use crate::store::{Access, FilePath};
 
 /// The 3GPP's provider identifier and the USIM's application code (TS 101 220).
@@ -14,7 +13,6 @@ pub(super) const UST: u16 = 0x6F38;
 pub(super) const GBABP: u16 = 0x6FD6;
 pub(super) const GBANL: u16 = 0x6FDA;
 
-const DF_MMSS: FilePath = DF_TELECOM.join(0x5F3C);
 /// The identifier is the ADF's place in a profile; a terminal reaches it by its AID alone.
 const ADF_USIM: FilePath = MF.join(0x7FF0);
 
@@ -22,7 +20,7 @@ const USER: Access = Access::USER;
 const ISSUER: Access = Access::ISSUER;
 const PUBLIC: Access = Access::PUBLIC;
 
-pub(crate) const USIM_SERVICE_TABLE: FilePath = usim(UST);
+pub(crate) const SERVICE_TABLE: FilePath = usim(UST);
 
 const fn usim(id: u16) -> FilePath {
     ADF_USIM.join(id)
@@ -30,19 +28,6 @@ const fn usim(id: u16) -> FilePath {
 
 #[rustfmt::skip]
 pub const FILES: &[FileSpec] = &[
-    ef(MF.join(0x2F00), "DIR", "Applications", linear(43, 2), PUBLIC).at_least(1).short_id(0x1E)
-        .holding(&["6118 4F10A0000000871002FFFFFFFF8907090000 50045553494D", ""]),
-    ef(MF.join(ARR_IN_MF), "ARR", "Access rules", linear(55, 16), PUBLIC).at_least(1).short_id(0x06),
-
-    // One default location, and one list: 1x at home, then HRPD, then any cdma2000 system.
-    df(DF_MMSS, "DF_MMSS", "Multimode system selection").optional(),
-    ef(DF_MMSS.join(0x4F20), "MLPL", "MMSS location associated priority list", transparent(128), ISSUER)
-        .at_least(1).short_id(0x01).optional().holding(&["0009 01 0001 01 01  00 01"]),
-    ef(DF_MMSS.join(0x4F21), "MSPL", "MMSS system priority list", transparent(128), ISSUER)
-        .at_least(1).short_id(0x02).optional().holding(&["000F 01 0001 01  01 03 0308020C003E00"]),
-    ef(DF_MMSS.join(0x4F22), "MMSSMODE", "MMSS mode settings", transparent(1), ISSUER)
-        .short_id(0x03).optional().zeros(),
-
     df(ADF_USIM, "ADF_USIM", "USIM application").application(USIM_AID).optional(),
     ef(usim(ARR_IN_DF), "ARR", "Access rules", linear(55, 4), PUBLIC).at_least(1).short_id(0x17).optional(),
     // Services 52, 53 and 55 (MMS), 68 (GBA), 69 (MBMS security) and 76 (local keys).

@@ -1,11 +1,12 @@
 //! The USIM's AUTHENTICATE in the GSM and 3G contexts: TS 31.102 7.1 and TS 33.102 6.3.3.
 
-use super::catalogue::{USIM_AID_PREFIX, UST};
+use super::files::{USIM_AID_PREFIX, UST};
 use super::milenage::{Milenage, Sqn, part, xor};
-use super::{K, OPC, SQN, gba, select, status};
-use crate::commands::{Apdu, Outcome, Peripherals, Reply, Stop};
+use super::{K, OPC, SQN, gba};
+use crate::Card;
+use crate::commands::{Apdu, Outcome, Peripherals, Stop};
 use crate::store::{Condition, FilePath};
-use crate::{Card, Profile, Purpose};
+use crate::uicc::{self, status};
 
 const GSM_CONTEXT: u8 = 0x80;
 const UMTS_CONTEXT: u8 = 0x81;
@@ -27,7 +28,7 @@ pub(super) struct Usim(FilePath);
 impl Usim {
     /// AUTHENTICATE needs the USIM active, its ADF or a DF below it current, and PIN 1.
     pub fn ready(card: &Card) -> Result<Self, Stop> {
-        let adf = select::application(card)
+        let adf = uicc::application(card)
             .filter(|adf| adf.aid.as_ref().is_some_and(|aid| aid.starts_with(USIM_AID_PREFIX)))
             .filter(|adf| card.session.cursor.directory.ancestors().any(|path| path == adf.path))
             .ok_or(status::NOT_NOW)?;
@@ -42,27 +43,6 @@ impl Usim {
     pub fn offers(self, card: &Card, service: usize) -> bool {
         card.memory.offers(self.file(UST), service)
     }
-}
-
-impl Profile {
-    /// Whether a service is available in a table with one bit for each, as EF_UST is.
-    pub(crate) fn offers(&self, table: FilePath, service: usize) -> bool {
-        let table = self.store.content(table);
-        table.get((service - 1) / 8).is_some_and(|byte| byte >> ((service - 1) % 8) & 1 != 0)
-    }
-}
-
-/// GET CHALLENGE (TS 102 221 11.1.18) brings no seed, so its number since the reset serves as one.
-pub(super) fn get_challenge(
-    card: &mut Card,
-    apdu: &Apdu,
-    peripherals: &mut Peripherals,
-) -> Outcome {
-    apdu.without_parameters().map_err(|_| status::WRONG_PARAMETERS)?;
-    card.uicc.challenges = card.uicc.challenges.wrapping_add(1);
-    let mut data = vec![0; apdu.le()];
-    peripherals.random.fill(Purpose::Challenge, &card.uicc.challenges.to_be_bytes(), &mut data);
-    Ok(Reply { data, ..Reply::DONE })
 }
 
 pub(super) fn authenticate(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {

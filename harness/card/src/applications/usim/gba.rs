@@ -1,11 +1,12 @@
 //! GBA_U: bootstrapping and NAF derivation (TS 31.102 7.1.1.4 and 7.1.1.5, TS 33.220 5.3).
 
 use super::authenticate::{self, SUCCESS, Usim, fields, leading_fields, tagged, with_lengths};
-use super::catalogue::{GBABP, GBANL};
+use super::files::{GBABP, GBANL};
 use super::milenage::part;
-use super::{GBA, NAF_KEY, status};
+use super::{GBA, NAF_KEY};
 use crate::Card;
 use crate::commands::Stop;
+use crate::uicc::status;
 use hmac::{Hmac, Mac};
 use ruim_codec::tlv;
 use sha1::{Digest, Sha1};

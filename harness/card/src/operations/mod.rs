@@ -3,6 +3,8 @@
 //! Faults are looked for in this order: current EF, structure, access, invalidation, range, length.
 //! An operation that fails changes nothing.
 
+mod codes;
+
 use crate::card::Card;
 use crate::store::{Access, Condition, File, FilePath, Structure};
 
@@ -159,7 +161,7 @@ impl Card {
     pub(crate) fn update_binary(&mut self, offset: usize, data: &[u8]) -> Result<(), Refusal> {
         let file = self.open(is_transparent, |access| self.update_condition(access))?;
         check_range(file, offset, data.len())?;
-        self.memory.store.write(file.path, offset, data);
+        self.memory.write(file.path, offset, data);
         Ok(())
     }
 

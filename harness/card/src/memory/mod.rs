@@ -1,0 +1,79 @@
+//! What a card keeps without power.
+
+pub(crate) mod identity;
+pub(crate) mod subscription;
+pub(crate) mod toolkit;
+
+use crate::catalogue::{Edition, paths};
+use crate::codes::Codes;
+use crate::secrets::Secrets;
+use crate::store::{File, FilePath, Store};
+use std::fmt;
+use std::sync::Arc;
+use toolkit::Config as ToolkitConfig;
+
+/// A card's ATR, files, codes, keys and toolkit behaviour. Cloning one copies no file.
+#[derive(Clone, PartialEq)]
+pub struct Profile {
+    pub(crate) edition: Edition,
+    pub(crate) atr: Arc<[u8]>,
+    pub(crate) store: Store,
+    pub(crate) codes: Codes,
+    pub(crate) secrets: Secrets,
+    /// Stands in for EF_USGIND on a card without that file.
+    pub(crate) prefers_uimid: bool,
+    pub(crate) toolkit: Arc<ToolkitConfig>,
+}
+
+impl Profile {
+    pub fn edition(&self) -> Edition {
+        self.edition
+    }
+
+    pub fn atr(&self) -> &[u8] {
+        &self.atr
+    }
+
+    /// Every directory and EF, in tree order.
+    pub fn files(&self) -> impl Iterator<Item = &File> {
+        self.store.iter()
+    }
+
+    pub fn file(&self, path: FilePath) -> Option<&File> {
+        self.store.get(path)
+    }
+
+    /// Whether the card's UIMID takes the place of the handset's ESN: C.S0023-0 4.6.1.
+    pub fn uses_uimid(&self) -> bool {
+        self.store.content(paths::USGIND).first().map_or(self.prefers_uimid, |usage| usage & 1 != 0)
+    }
+
+    /// Whether a service is available in a table with one bit for each, as EF_UST is.
+    pub(crate) fn offers(&self, table: FilePath, service: usize) -> bool {
+        let table = self.store.content(table);
+        table.get((service - 1) / 8).is_some_and(|byte| byte >> ((service - 1) % 8) & 1 != 0)
+    }
+
+    /// Writes to a file, and to any that is derived from it.
+    pub(crate) fn write(&mut self, path: FilePath, offset: usize, bytes: &[u8]) {
+        self.store.write(path, offset, bytes);
+        self.update_derived_files(path);
+    }
+
+    /// EF_SPCS says whether EF_SPC holds a code other than the default.
+    pub(crate) fn update_derived_files(&mut self, changed: FilePath) {
+        if changed == paths::SPC && self.file(changed).is_some() {
+            let is_set = self.store.bytes::<3>(changed) != [0; 3];
+            self.store.write(paths::SPCS, 0, &[is_set.into()]);
+        }
+    }
+}
+
+impl fmt::Debug for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Profile").field("edition", &self.edition))
+            .field("atr", &ruim_text::hex::upper(&self.atr))
+            .field("files", &self.files().count())
+            .finish_non_exhaustive()
+    }
+}
