@@ -3,7 +3,7 @@ SIGNOFF += fpga netlist four-state
 QUICK_SIGNOFF += fpga-quick netlist-quick four-state
 
 fpga: ## Place and route each block on an iCE40: cells, Fmax, no latch, no trace port
-fpga: FITTED := uart_line ruim_uart ruim_cave ruim_top
+fpga: FITTED := uart_line ruim_uart ruim_cave ruim_silicon
 fpga-quick: FITTED := ruim_uart
 fpga fpga-quick:
 	@tools/scripts/need yosys nextpnr-ice40

@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // The hardware of an R-UIM: the UART at addresses 00-7F and the CAVE accelerator at 80-FF.
 //
 // With the bus at rest and the line high, no flop leaves its reset value, so RST may rise at any
 // phase of CLK and needs no synchroniser.
 module ruim_top #(
-  // Shows CAVE's state after each round. It leaks keys: set it to 0 for real silicon.
+  // Shows CAVE's state after each round. It leaks keys: ruim_silicon is the top without it.
   parameter bit TracePort = 1'b1
 ) (
   input  logic         clk_i,
@@ -24,13 +26,15 @@ module ruim_top #(
   output logic         trace_valid_o,
   output logic [175:0] trace_state_o
 );
+  localparam int CaveBit = 7;  // of the address
+
   logic [31:0] uart_prdata, cave_prdata;
   logic        uart_pready, uart_pslverr, uart_irq, cave_pready, cave_pslverr, cave_irq;
   logic        cave_selected_q;
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) cave_selected_q <= 1'b0;
-    else if (psel_i) cave_selected_q <= paddr_i[7];
+    else if (psel_i) cave_selected_q <= paddr_i[CaveBit];
   end
 
   assign prdata_o  = cave_selected_q ? cave_prdata : uart_prdata;
@@ -43,10 +47,10 @@ module ruim_top #(
     .rst_ni,
     .io_i,
     .io_low_o,
-    .psel_i   (psel_i && !paddr_i[7]),
+    .psel_i   (psel_i && !paddr_i[CaveBit]),
     .penable_i,
     .pwrite_i,
-    .paddr_i  (paddr_i[6:0]),
+    .paddr_i  (paddr_i[CaveBit-1:0]),
     .pwdata_i,
     .prdata_o (uart_prdata),
     .pready_o (uart_pready),
@@ -57,10 +61,10 @@ module ruim_top #(
   ruim_cave #(.TracePort(TracePort)) u_cave (
     .clk_i,
     .rst_ni,
-    .psel_i   (psel_i && paddr_i[7]),
+    .psel_i   (psel_i && paddr_i[CaveBit]),
     .penable_i,
     .pwrite_i,
-    .paddr_i  (paddr_i[6:0]),
+    .paddr_i  (paddr_i[CaveBit-1:0]),
     .pwdata_i,
     .prdata_o (cave_prdata),
     .pready_o (cave_pready),

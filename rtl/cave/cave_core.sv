@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // The CAVE core: one table probe a clock, and one more clock a round to rotate and permute.
 //
 // The sixteen registers shift up by a byte as each is mixed, so the one in hand is always at the
@@ -27,12 +29,14 @@ module cave_core (
     SearchLow  = 2'd2,
     SearchHigh = 2'd3
   } step_e;
+  localparam int SearchingBit = 1, HighBit = 0;  // of a step
+  localparam int LfsrA = 24, LfsrB = 16;         // where those bytes of the LFSR begin
 
   step_e        step_q;
   logic [127:0] regs_q;
   logic [31:0]  lfsr_q;
-  logic [15:0]  offsets_q;
-  logic [2:0]   round_q;
+  logic [7:0]   off1_q, off2_q;
+  logic [2:0]   round_q;     // counts down to 0
   logic [3:0]   position_q;
   logic [4:0]   probes_q;
   logic [7:0]   first_q;     // R0 as the round found it, which R15 needs
@@ -40,10 +44,18 @@ module cave_core (
   logic         fixed_q;
   logic         settled_q;   // fixed latency: found, and looking at the same entry until time is up
 
+  logic       searching, high;
+  logic [7:0] current, following;  // the register in hand, and the next
+
+  assign searching = step_q[SearchingBit];
+  assign high      = step_q[HighBit];
+  assign current   = regs_q[127:120];
+  assign following = regs_q[119:112];
+
   assign busy_o    = step_q != Idle;
   assign regs_o    = regs_q;
   assign lfsr_o    = lfsr_q;
-  assign offsets_o = offsets_q;
+  assign offsets_o = {off1_q, off2_q};
 
   // One probe. Its logic rests between searches, which saves power and simulation time.
   logic [7:0]  offset;
@@ -57,12 +69,12 @@ module cave_core (
     lfsr_probed = '0;
     found       = 1'b0;
     finished    = 1'b0;
-    if (step_q[1]) begin
-      offset = step_q[0] ? offsets_q[7:0] : offsets_q[15:8];
-      if (!settled_q) offset = offset + (regs_q[127:120] ^ (step_q[0] ? lfsr_q[23:16] : lfsr_q[31:24]));
+    if (searching) begin
+      offset = high ? off2_q : off1_q;
+      if (!settled_q) offset = offset + (current ^ (high ? lfsr_q[LfsrB+:8] : lfsr_q[LfsrA+:8]));
       // On a give-up this nibble equals the register's own, which is the result wanted.
-      nibble   = cave_pkg::table_nibble(offset, step_q[0]);
-      found    = nibble != (step_q[0] ? regs_q[127:124] : regs_q[123:120]);
+      nibble   = cave_pkg::table_nibble(offset, high);
+      found    = nibble != (high ? current[7:4] : current[3:0]);
       finished = &probes_q || (found && !fixed_q);
 
       lfsr_probed = cave_pkg::lfsr_step(lfsr_q);
@@ -76,7 +88,8 @@ module cave_core (
       step_q     <= Idle;
       regs_q     <= '0;
       lfsr_q     <= '0;
-      offsets_q  <= '0;
+      off1_q     <= '0;
+      off2_q     <= '0;
       round_q    <= '0;
       position_q <= '0;
       probes_q   <= '0;
@@ -89,7 +102,8 @@ module cave_core (
       step_q     <= Idle;
       regs_q     <= '0;
       lfsr_q     <= '0;
-      offsets_q  <= '0;
+      off1_q     <= '0;
+      off2_q     <= '0;
       position_q <= '0;
       probes_q   <= '0;
       first_q    <= '0;
@@ -100,17 +114,17 @@ module cave_core (
       round_o <= 1'b0;
       if (write_i) begin
         case (word_i)
-          3'd0:    regs_q[127:96] <= wdata_i;
-          3'd1:    regs_q[95:64] <= wdata_i;
-          3'd2:    regs_q[63:32] <= wdata_i;
-          3'd3:    regs_q[31:0] <= wdata_i;
-          3'd4:    lfsr_q <= wdata_i;
-          default: offsets_q <= wdata_i[15:0];
+          cave_pkg::WordRegs0: regs_q[127:96] <= wdata_i;
+          cave_pkg::WordRegs1: regs_q[95:64] <= wdata_i;
+          cave_pkg::WordRegs2: regs_q[63:32] <= wdata_i;
+          cave_pkg::WordRegs3: regs_q[31:0] <= wdata_i;
+          cave_pkg::WordLfsr:  lfsr_q <= wdata_i;
+          default:             {off1_q, off2_q} <= wdata_i[15:0];
         endcase
       end
       if (start_i) begin
         step_q  <= SearchLow;
-        round_q <= {rounds8_i, 2'b11};
+        round_q <= rounds8_i ? 3'd7 : 3'd3;
         fixed_q <= fixed_i;
       end
     end else if (step_q == Permute) begin
@@ -125,14 +139,14 @@ module cave_core (
       probes_q  <= finished ? '0 : probes_q + 5'd1;
       settled_q <= found && !finished;
       if (step_q == SearchLow) begin
-        offsets_q[15:8] <= offset;
-        low_mask_q      <= nibble;
-        if (position_q == '0) first_q <= regs_q[127:120];
+        off1_q     <= offset;
+        low_mask_q <= nibble;
+        if (position_q == '0) first_q <= current;
         if (finished) step_q <= SearchHigh;
       end else begin
-        offsets_q[7:0] <= offset;
+        off2_q <= offset;
         if (finished) begin
-          regs_q     <= {regs_q[119:0], {nibble, low_mask_q} ^ (&position_q ? first_q : regs_q[119:112])};
+          regs_q     <= {regs_q[119:0], {nibble, low_mask_q} ^ (&position_q ? first_q : following)};
           lfsr_q     <= cave_pkg::lfsr_step(lfsr_probed);
           position_q <= position_q + 4'd1;
           if (&position_q) step_q <= Permute;

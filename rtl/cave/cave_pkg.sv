@@ -1,9 +1,54 @@
-// The accelerator's register addresses, and CAVE's table and bit operations (3GPP2 S.S0053).
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
+// The accelerator's register map, and CAVE's table and bit operations (3GPP2 S.S0053).
 package cave_pkg;
-  // The six words of the state lie below these.
-  localparam logic [6:0] AddrCtrl      = 7'h18;
-  localparam logic [6:0] AddrStatus    = 7'h1C;
+  // verilator lint_off UNUSEDPARAM
+  // Generated from registers.toml: cave
+  localparam logic [6:0] AddrRegs0 = 7'h00;
+  localparam int Regs0Width = 32;
+
+  localparam logic [6:0] AddrRegs1 = 7'h04;
+  localparam int Regs1Width = 32;
+
+  localparam logic [6:0] AddrRegs2 = 7'h08;
+  localparam int Regs2Width = 32;
+
+  localparam logic [6:0] AddrRegs3 = 7'h0C;
+  localparam int Regs3Width = 32;
+
+  localparam logic [6:0] AddrLfsr = 7'h10;
+  localparam int LfsrWidth = 32;
+
+  localparam logic [6:0] AddrOffsets = 7'h14;
+  localparam int OffsetsWidth = 16;
+  localparam int OffsetsOff2Msb = 7;
+  localparam int OffsetsOff2Lsb = 0;
+  localparam int OffsetsOff1Msb = 15;
+  localparam int OffsetsOff1Lsb = 8;
+
+  localparam logic [6:0] AddrCtrl = 7'h18;
+  localparam int CtrlStartBit = 0;
+  localparam int CtrlRounds8Bit = 1;
+  localparam int CtrlFixedLatencyBit = 2;
+  localparam int CtrlZeroizeBit = 3;
+
+  localparam logic [6:0] AddrStatus = 7'h1C;
+  localparam int StatusWidth = 2;
+  localparam int StatusBusyBit = 0;
+  localparam int StatusDoneBit = 1;
+
   localparam logic [6:0] AddrIrqEnable = 7'h20;
+  localparam int IrqEnableWidth = 1;
+  localparam int IrqEnableEnableBit = 0;
+  // End of generated lines
+  // verilator lint_on UNUSEDPARAM
+
+  // The words of the state, as the core numbers them: bits 4:2 of their addresses.
+  localparam logic [2:0] WordRegs0 = AddrRegs0[4:2];
+  localparam logic [2:0] WordRegs1 = AddrRegs1[4:2];
+  localparam logic [2:0] WordRegs2 = AddrRegs2[4:2];
+  localparam logic [2:0] WordRegs3 = AddrRegs3[4:2];
+  localparam logic [2:0] WordLfsr  = AddrLfsr[4:2];
 
   // Entry 0 is the top byte.
   localparam logic [2047:0] Table = {
@@ -29,6 +74,7 @@ package cave_pkg;
     table_nibble = Table[{~index, high, 2'b00}+:4];
   endfunction
 
+  // The taps are bit 6 of byte B and bits 2, 1 and 0 of byte D.
   function automatic logic [31:0] lfsr_step(input logic [31:0] lfsr);
     lfsr_step = {lfsr[22] ^ lfsr[2] ^ lfsr[1] ^ lfsr[0], lfsr[31:1]};
   endfunction

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // CAVE always ends within its bound, and in fixed-latency mode at the same cycle, whatever the state
 // and whatever its inputs do meanwhile.
 module cave_proof (

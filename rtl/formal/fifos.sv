@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // The UART's FIFOs lose nothing unflagged, as firmware sees them on the bus.
 //
 // `prove` cuts the character engine out, so bytes may come and go in any clock.
@@ -20,25 +22,13 @@ module fifos_proof (
 
   (* hierconn *) wire        \dut.tx_take , \dut.tx_empty , \dut.rx_valid , \dut.parity_error ;
   (* hierconn *) wire [7:0]  \dut.tx_data , \dut.rx_data ;
-  (* hierconn *) wire [9:0]  \dut.status ;
+  (* hierconn *) wire [9:0]  \dut.u_regs.status ;
   (* hierconn *) wire [3:0]  \dut.u_tx_fifo.level_q , \dut.u_rx_fifo.level_q ;
   (* hierconn *) wire [63:0] \dut.u_tx_fifo.entries_q ;
   (* hierconn *) wire [71:0] \dut.u_rx_fifo.entries_q ;
 
-  // APB: an access phase follows each setup phase and nothing else, with the same request.
-  logic        setup_q;
-  logic [39:0] request_q;
-
-  always_ff @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) setup_q <= 1'b0;
-    else setup_q <= psel_i && !penable_i;
-  end
-  always_ff @(posedge clk_i) request_q <= {pwrite_i, paddr_i, pwdata_i};
-
-  always_comb begin
-    assume ((psel_i && penable_i) == setup_q);
-    if (setup_q) assume ({pwrite_i, paddr_i, pwdata_i} == request_q);
-  end
+  logic setup_q;
+  legal_apb #(.AddressWidth(7)) apb (.*, .setup_q);
 
   logic write, flush, read_data;
   assign write     = setup_q && pwrite_i;
@@ -52,8 +42,8 @@ module fifos_proof (
     .in_data_i (pwdata_i[7:0]),
     .out_i     (\dut.tx_take && !\dut.tx_empty ),
     .out_data_i(\dut.tx_data ),
-    .empty_i   (\dut.status [1]),
-    .flag_i    (\dut.status [5]),
+    .empty_i   (\dut.u_regs.status [1]),
+    .flag_i    (\dut.u_regs.status [5]),
     .clear_i   (write && paddr_i == 7'h14 && pwdata_i[5]),
     .level_i   (\dut.u_tx_fifo.level_q ),
     .entries_i (\dut.u_tx_fifo.entries_q )
@@ -66,17 +56,17 @@ module fifos_proof (
     .in_data_i ({\dut.parity_error , \dut.rx_data }),
     .out_i     (read_data && prdata[9]),
     .out_data_i(prdata[8:0]),
-    .empty_i   (!\dut.status [0]),
-    .flag_i    (\dut.status [4]),
+    .empty_i   (!\dut.u_regs.status [0]),
+    .flag_i    (\dut.u_regs.status [4]),
     .clear_i   (write && paddr_i == 7'h14 && pwdata_i[4]),
     .level_i   (\dut.u_rx_fifo.level_q ),
     .entries_i (\dut.u_rx_fifo.entries_q )
   );
 
   // Lemma.
-  (* hierconn *) wire \dut.push_q , \dut.pop_q , \dut.flush_q ;
+  (* hierconn *) wire \dut.push , \dut.pop , \dut.flush ;
 
-  always_comb if (rst_ni && !setup_q) assert (!\dut.push_q && !\dut.pop_q && !\dut.flush_q );
+  always_comb if (rst_ni && !setup_q) assert (!\dut.push && !\dut.pop && !\dut.flush );
 endmodule
 
 // Counts what goes in and comes out of a queue, and follows one entry of the solver's choosing.

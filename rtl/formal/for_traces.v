@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // Yosys techmap rules for the model in which ABC looks for traces. The proofs do not use them.
 
 // To reach a cover is to break the assertion that it is never reached.

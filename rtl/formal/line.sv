@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // A sent frame is the byte asked for, and the line is never pulled out of turn, whatever the
 // terminal does.
 //

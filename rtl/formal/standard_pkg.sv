@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // ISO/IEC 7816-3 as the proofs know it, written apart from the design's own package.
 package standard_pkg;
   // F and D for a TA1; 0 for a reserved code.

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // The etu timer's error stays under a clock, at every rate and for ever.
 //
 // Time is counted in units of 1/2D clock, in which a clock is 2D and half an etu is F. Both counts

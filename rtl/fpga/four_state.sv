@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
 // For Icarus, whose flops start unknown: no output of ruim_top is unknown once reset has fallen.
 // The traffic takes every path to an output: both directions, errors in both, NULL bytes and CAVE.
 module four_state;
@@ -14,6 +16,10 @@ module four_state;
 
   assign io_i = !(terminal_low || io_low_o);
   ruim_top dut (.*);
+
+  // Icarus has no `bind`.
+  ruim_apb_assertions #(.AddressWidth(8)) apb (.*, .prdata_i(prdata_o), .pready_i(pready_o), .pslverr_i(pslverr_o));
+  ruim_known_assertion #(.Width(2)) known (.clk_i, .rst_ni, .value_i({io_low_o, irq_o}));
 
   task automatic check_outputs;
     if (^{io_low_o, prdata_o, pready_o, pslverr_o, irq_o, trace_valid_o, trace_state_o} === 1'bx) begin

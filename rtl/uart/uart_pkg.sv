@@ -1,12 +1,63 @@
-// The UART's register addresses and the codes of ISO/IEC 7816-3.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
+// The UART's register map and the codes of ISO/IEC 7816-3.
 package uart_pkg;
-  localparam logic [6:0] AddrCtrl      = 7'h00;
-  localparam logic [6:0] AddrRate      = 7'h04;
-  localparam logic [6:0] AddrGuard     = 7'h08;
-  localparam logic [6:0] AddrNull      = 7'h0C;
-  localparam logic [6:0] AddrData      = 7'h10;
-  localparam logic [6:0] AddrStatus    = 7'h14;
+  // verilator lint_off UNUSEDPARAM
+  // Generated from registers.toml: uart
+  localparam logic [6:0] AddrCtrl = 7'h00;
+  localparam int CtrlWidth = 6;
+  localparam logic [5:0] CtrlReset = 6'h26;
+  localparam int CtrlInverseBit = 0;
+  localparam int CtrlErrorSignalBit = 1;
+  localparam int CtrlTxEnableBit = 2;
+  localparam int CtrlRetriesMsb = 5;
+  localparam int CtrlRetriesLsb = 3;
+  localparam int CtrlFlushBit = 6;
+
+  localparam logic [6:0] AddrRate = 7'h04;
+  localparam int RateWidth = 8;
+  localparam logic [7:0] RateReset = 8'h11;
+  localparam int RateDiMsb = 3;
+  localparam int RateDiLsb = 0;
+  localparam int RateFiMsb = 7;
+  localparam int RateFiLsb = 4;
+
+  localparam logic [6:0] AddrGuard = 7'h08;
+  localparam int GuardWidth = 16;
+  localparam logic [15:0] GuardReset = 16'h100C;
+  localparam int GuardGuardMsb = 7;
+  localparam int GuardGuardLsb = 0;
+  localparam int GuardTurnaroundMsb = 15;
+  localparam int GuardTurnaroundLsb = 8;
+
+  localparam logic [6:0] AddrNull = 7'h0C;
+  localparam int NullWidth = 12;
+
+  localparam logic [6:0] AddrData = 7'h10;
+  localparam int DataWidth = 10;
+  localparam int DataByteMsb = 7;
+  localparam int DataByteLsb = 0;
+  localparam int DataParityErrorBit = 8;
+  localparam int DataValidBit = 9;
+
+  localparam logic [6:0] AddrStatus = 7'h14;
+  localparam int StatusWidth = 10;
+  localparam logic [9:0] StatusReset = 10'h6;
+  localparam int StatusRxReadyBit = 0;
+  localparam int StatusTxEmptyBit = 1;
+  localparam int StatusTxIdleBit = 2;
+  localparam int StatusTxFullBit = 3;
+  localparam int StatusRxOverflowBit = 4;
+  localparam int StatusTxOverflowBit = 5;
+  localparam int StatusParityErrorBit = 6;
+  localparam int StatusRxLimitBit = 7;
+  localparam int StatusRefusedBit = 8;
+  localparam int StatusGaveUpBit = 9;
+
   localparam logic [6:0] AddrIrqEnable = 7'h18;
+  localparam int IrqEnableWidth = 10;
+  // End of generated lines
+  // verilator lint_on UNUSEDPARAM
 
   // The T=0 procedure byte that asks for more time.
   localparam logic [7:0] NullByte = 8'h60;

@@ -110,7 +110,9 @@ fn surroundings(
     let all: String = files.iter().map(|(_, text)| text.as_str()).collect();
     let names = [verilog::declared(&all, "module"), verilog::declared(&all, "package")].concat();
     let rename = |text: &str| verilog::with_prefix(text, &names, OWN_PREFIX);
-    files.retain(|(_, text)| verilog::declared(text, "module") != kind.replaces().as_slice());
+    files.retain(|(_, text)| {
+        !verilog::declared(text, "module").iter().any(|module| Some(*module) == kind.replaces())
+    });
     files.iter_mut().for_each(|(_, text)| *text = rename(text));
     files.push(("ruim_socket.sv".into(), socket.module.clone()));
 

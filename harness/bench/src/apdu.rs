@@ -1,9 +1,8 @@
 //! How a command, as a vector writes it, travels under each protocol (ISO/IEC 7816-3 clause 12).
 
-use ruim_card::ins::{GET_RESPONSE};
+use ruim_card::ins::GET_RESPONSE;
 use ruim_card::{Card, FromSeed, Randomness};
 use ruim_cave::{CaveEngine, EngineFault, Software};
-
 
 /// The header and the data that T=0 sends: a missing P3 is zero, and an Le after data is dropped.
 pub fn tpdu(command: &[u8]) -> ([u8; 5], &[u8]) {

@@ -3,11 +3,11 @@
 //! A step that gives `None` ends its scenario: the card was cut off, lacks what the scenario
 //! needs, or the test is long enough.
 
-use ruim_card::ins::{GET_RESPONSE};
 use crate::dice::Dice;
 use crate::issuer::Secrets;
 use crate::line::{Fate, Line, Traffic};
 use crate::scenarios::codes::Codes;
+use ruim_card::ins::GET_RESPONSE;
 use ruim_card::{Card, Edition, FilePath, FromSeed, Profile};
 use ruim_cave::{CaveEngine, Challenge, EngineFault, Rounds, Signature, Software, SsdA, State};
 

@@ -1,7 +1,7 @@
 //! Authentication, call keys and the SSD update (C.S0023-0 4.2, 4.4 and 4.6).
 
-use ruim_card::ins::{STORE_ESN};
 use crate::handset::{GSM, Handset};
+use ruim_card::ins::STORE_ESN;
 use ruim_card::{Condition, Edition, paths};
 
 const BASE_STATION_CHALLENGE: [u8; 4] = [GSM, 0x8A, 0, 0];

@@ -1,10 +1,9 @@
 //! The secret codes, in both classes (GSM 11.11 8.9 to 8.13, TS 102 221 11.1.9 to 11.1.13).
 
-use ruim_card::ins::{VERIFY, CHANGE, DISABLE, ENABLE, UNBLOCK};
 use crate::handset::{GSM, Handset, Reply};
 use crate::issuer::Secrets;
 use ruim_card::Condition;
-
+use ruim_card::ins::{CHANGE, DISABLE, ENABLE, UNBLOCK, VERIFY};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {

@@ -1,9 +1,11 @@
 //! Selecting, reading and writing files, in both classes (GSM 11.11 9.2, TS 102 221 11.1).
 
-use ruim_card::ins::{SELECT, STATUS, READ_BINARY, UPDATE_BINARY, READ_RECORD, UPDATE_RECORD, SEEK, INCREASE, INVALIDATE, REHABILITATE, SLEEP};
 use crate::handset::{GSM, Handset};
+use ruim_card::ins::{
+    INCREASE, INVALIDATE, READ_BINARY, READ_RECORD, REHABILITATE, SEEK, SELECT, SLEEP, STATUS,
+    UPDATE_BINARY, UPDATE_RECORD,
+};
 use ruim_card::{Condition, File, FilePath, Structure};
-
 
 // Record modes.
 const NEXT: u8 = 2;

@@ -1,8 +1,8 @@
 //! The application toolkit (C.S0035), and remote file management by secured packet.
 
-use ruim_card::ins::{TERMINAL_PROFILE, FETCH, TERMINAL_RESPONSE, ENVELOPE};
 use crate::handset::{GSM, Handset};
 use crate::line::say;
+use ruim_card::ins::{ENVELOPE, FETCH, TERMINAL_PROFILE, TERMINAL_RESPONSE};
 use ruim_card::{Structure, paths};
 use ruim_text::hex;
 use ruim_toolkit::secured::{
@@ -11,7 +11,6 @@ use ruim_toolkit::secured::{
 use ruim_toolkit::sms::{Address, Part, Teleservice, Tpdu, UserData};
 use ruim_toolkit::values::{Device, Event, GeneralResult, LocationStatus};
 use ruim_toolkit::{CommandType, Envelope, Object, ProactiveCommand, TerminalResponse, Text};
-
 
 /// A profile's menu may lead in a circle.
 const MOST_FETCHES: usize = 6;

@@ -1,12 +1,13 @@
 //! The USIM on a logical channel (TS 102 221 11.1.16 to 11.1.19, TS 31.102 7.1).
 
-use ruim_card::ins::{MANAGE_CHANNEL, TERMINAL_CAPABILITY, GET_CHALLENGE, AUTHENTICATE, AUTHENTICATE_BLOCKS};
 use super::files;
 use super::network::{Quintet, derive, hmac_sha256};
 use crate::handset::Handset;
+use ruim_card::ins::{
+    AUTHENTICATE, AUTHENTICATE_BLOCKS, GET_CHALLENGE, MANAGE_CHANNEL, TERMINAL_CAPABILITY,
+};
 use ruim_card::{Condition, paths};
 use ruim_codec::tlv::encode;
-
 
 // Security contexts, in P2.
 const GSM_CONTEXT: u8 = 0x80;

@@ -1,0 +1,3 @@
+ruim_apb_assertions.sv
+ruim_known_assertion.sv
+ruim_bind.sv
