@@ -5,21 +5,19 @@
 //!
 //! ```
 //! use ruim::verilated::{Model, Start};
-//! use ruim::{Device, Inputs};
+//! use ruim::{Device, Inputs, apb};
 //!
 //! # /*
 //! #[test]
 //! # */
-//! fn the_uart_sends_a_frame() -> std::io::Result<()> {
+//! fn the_uart_sends_a_frame() -> Result<(), Box<dyn std::error::Error>> {
 //!     let mut card = Model::built_in().instance(Start { seed: 7, ..Start::default() })?;
 //!     let mut pins = Inputs { vcc: true, ..Inputs::default() };
 //!     card.clock(&pins, 1);
 //!     pins.rst_n = true;
 //!
-//!     // An APB write to UART_DATA: a setup cycle, then an access cycle.
-//!     let write = Inputs { psel: true, pwrite: true, paddr: 0x10, pwdata: 0x3B, ..pins };
-//!     card.clock(&write, 1);
-//!     card.clock(&Inputs { penable: true, ..write }, 1);
+//!     const UART_DATA: u8 = 0x10;
+//!     apb::write(&mut card, pins, UART_DATA, 0x3B)?;
 //!
 //!     let line: Vec<bool> = (0..3720).map(|_| !card.clock(&pins, 1).1.card_low).collect();
 //!     let frame: String = line.chunks(372).map(|bit| if bit[186] { 'H' } else { 'L' }).collect();
@@ -41,6 +39,6 @@ pub mod mutants;
 pub mod verilate;
 pub mod verilated;
 
-pub use ruim_bench::{Device, Inputs, Outputs};
+pub use ruim_bench::{Device, Inputs, Outputs, apb};
 #[doc(hidden)]
 pub use ruim_reader::pcsc;

@@ -36,7 +36,7 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     let custom = Custom { cache, sources, files: found.files, data: inputs.data.into() };
     Ok(Design {
         custom: Some(custom),
-        hardware,
+        capabilities: hardware.into(),
         notes: notes(&file, &socket),
         ..Design::built_in()
     })

@@ -21,7 +21,7 @@ pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
 use crate::cache::{Cache, FilesRead, Sources, digest};
 use crate::verilated::{Instance, Model, Start};
 use anyhow::bail;
-use ruim_bench::{Cosim, Device, Hardware, Inputs};
+use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs};
 use ruim_card::Profile;
 use ruim_design::DataFiles;
 use std::path::{Path, PathBuf};
@@ -32,7 +32,7 @@ use std::sync::atomic::AtomicBool;
 pub struct Design {
     /// `None` for the RTL that is compiled into this program.
     custom: Option<Custom>,
-    hardware: Hardware,
+    capabilities: Capabilities,
     notes: Vec<String>,
     interrupt: &'static AtomicBool,
     on_build: fn(Variant),
@@ -53,7 +53,7 @@ impl Design {
         static NEVER: AtomicBool = AtomicBool::new(false);
         Self {
             custom: None,
-            hardware: Hardware::OURS,
+            capabilities: Hardware::OURS.into(),
             notes: Vec::new(),
             interrupt: &NEVER,
             on_build: drop,
@@ -80,8 +80,8 @@ impl Design {
         Self { on_build: announce, ..self }
     }
 
-    pub fn hardware(&self) -> Hardware {
-        self.hardware
+    pub fn capabilities(&self) -> Capabilities {
+        self.capabilities
     }
 
     /// What a run on it does not check.
@@ -108,7 +108,7 @@ impl Design {
 
     /// Tells this design from any other, wherever its files lie. Memory files count once it has a model.
     pub fn digest(&self) -> anyhow::Result<String> {
-        let mut parts = vec![format!("{:?}", self.hardware), rtl::built_in_digest()];
+        let mut parts = vec![format!("{:?}", self.capabilities), rtl::built_in_digest()];
         if let Some(Custom { cache, sources, files, data }) = &self.custom {
             parts.extend([cache.digest(sources)?, files.digest.clone()]);
             parts.extend(data.loaded().into_iter().map(|(_, content)| digest([content])));
@@ -135,7 +135,7 @@ impl Design {
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
         let device = Box::new(self.instance(model, start)?);
-        Ok(Cosim::new(device, self.hardware, profile, start.seed, self.interrupt))
+        Ok(Cosim::with_capabilities(device, self.capabilities, profile, start.seed, self.interrupt))
     }
 }
 

@@ -6,9 +6,7 @@ use ruim_cave::{CaveEngine, EngineFault, Software};
 
 /// The header and the data that T=0 sends: a missing P3 is zero, and an Le after data is dropped.
 pub fn tpdu(command: &[u8]) -> ([u8; 5], &[u8]) {
-    let header: [u8; 5] = std::array::from_fn(|index| command.get(index).copied().unwrap_or(0));
-    let body = command.get(5..).unwrap_or_default();
-    (header, &body[..body.len().min(header[4].into())])
+    ruim_line::terminal::tpdu(command)
 }
 
 /// The card's answer. Under T=1 a command that ends in an Le gets its data at once, and one whose Le

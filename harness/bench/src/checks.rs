@@ -1,5 +1,6 @@
 //! The findings that the bench itself can raise. The monitor's are `ruim_iso7816::RULES`.
 
+use crate::target::Halt;
 use ruim_results::Finding;
 
 macro_rules! checks {
@@ -47,6 +48,11 @@ impl Check {
 
     pub(crate) fn error(self, message: impl Into<String>) -> Finding {
         Finding::error(self.id(), message)
+    }
+
+    /// An error after which the test cannot go on.
+    pub(crate) fn halt(self, message: impl Into<String>) -> Halt {
+        Halt::Failed(self.error(message).into())
     }
 
     pub(crate) fn warning(self, message: impl Into<String>) -> Finding {

@@ -1,44 +1,32 @@
 //! A simulated design as a target.
 
+use crate::capabilities::{Capabilities, Hardware, Reach};
 use crate::checks::Check;
 use crate::device::Device;
-use crate::firmware::{self, Memory, Setting, Settings};
+use crate::firmware::{CaveRun, Firmware, Setting};
 use crate::registers;
-use crate::rig::{Blocks, Rig, stop_finding};
-use crate::scoreboard::CaveBoard;
-use crate::target::{Activity, Evidence, Halt, Reach, Target};
-use crate::terminal::{Injector, Terminal};
-use crate::vector::{CaveRun, Cut, Fault, Operation};
-use ruim_card::{Card, Profile};
+use crate::rig::{Rig, stop_finding};
+use crate::scoreboard::Scoreboards;
+use crate::target::{Activity, Evidence, Halt, Target};
+use crate::vector::{Cut, Fault, Operation};
+use ruim_card::{Card, Direction, Profile, command_info};
 use ruim_cave::State;
 use ruim_iso7816::t1::Control;
 use ruim_iso7816::{Atr, Convention, Observation, Rate};
+use ruim_line::Injector;
+use ruim_line::terminal::{Software, Terminal, Wire};
 use ruim_results::{Exchange, Finding};
-use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
 /// Lines of what a design printed that a finding shows.
 const PRINTED_LINES_KEPT: usize = 20;
 
-/// What the design under test is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hardware {
-    /// `ruim_top`, under our firmware. The flags say whether each block must keep our timing to
-    /// the clock, which a user's own block need not.
-    Blocks { exact_uart_timing: bool, exact_cave_timing: bool },
-    /// A card with its own logic, reached through its pins alone.
-    WholeCard,
-}
-
-impl Hardware {
-    pub const OURS: Self = Self::Blocks { exact_uart_timing: true, exact_cave_timing: true };
-}
-
 /// A design with a terminal on its pins, and the monitor and scoreboards beside it.
 pub struct Cosim {
-    terminal: Terminal,
-    hardware: Hardware,
+    terminal: Terminal<Software<Rig>>,
+    capabilities: Capabilities,
+    /// The present line's.
+    faults: Vec<Fault>,
     links: Vec<(Rate, Convention, u8)>,
     /// Whether a finding already tells that the design has stopped.
     stopped: bool,
@@ -53,31 +41,34 @@ impl Cosim {
         seed: u64,
         interrupt: &'static AtomicBool,
     ) -> Self {
-        let blocks = match hardware {
-            Hardware::WholeCard => None,
-            Hardware::Blocks { exact_uart_timing, exact_cave_timing } => Some(Blocks {
-                memory: Rc::new(RefCell::new(Memory {
-                    card: Card::new(profile),
-                    settings: Settings::default(),
-                })),
-                cave: CaveBoard::new(exact_cave_timing),
-                exact_uart_timing,
-            }),
-        };
+        Self::with_capabilities(device, hardware.into(), profile, seed, interrupt)
+    }
+
+    /// The same, for a design that no [`Hardware`] describes.
+    pub fn with_capabilities(
+        device: Box<dyn Device>,
+        capabilities: Capabilities,
+        profile: &Profile,
+        seed: u64,
+        interrupt: &'static AtomicBool,
+    ) -> Self {
+        let firmware = capabilities.has_firmware().then(|| Firmware::new(profile));
+        let rig = Rig::new(device, firmware, Scoreboards::new(capabilities), interrupt);
         Self {
-            terminal: Terminal::new(Rig::new(device, blocks, interrupt), seed),
-            hardware,
+            terminal: Terminal::new(Software::new(rig, seed)),
+            capabilities,
+            faults: Vec::new(),
             links: Vec::new(),
             stopped: false,
         }
     }
 
-    fn memory(&self) -> Option<&RefCell<Memory>> {
-        self.terminal.rig.blocks.as_ref().map(|blocks| &*blocks.memory)
+    fn rig(&mut self) -> &mut Rig {
+        self.terminal.transceiver_mut().wire_mut()
     }
 
-    fn settings(&self) -> Settings {
-        self.memory().map_or_else(Settings::default, |memory| memory.borrow().settings)
+    fn firmware(&self) -> Option<&Firmware> {
+        self.terminal.transceiver().wire().firmware.as_ref()
     }
 
     fn access_register(
@@ -86,10 +77,11 @@ impl Cosim {
         value: Option<u32>,
         refused: bool,
     ) -> Result<Vec<u8>, Halt> {
-        let rig = &mut self.terminal.rig;
-        let access = rig.borrow_bus(async move |port| Ok(port.access(address, value).await))?;
+        let rig = self.rig();
+        let access =
+            rig.borrow_processor(async move |port| Ok(port.access(address, value).await))?;
         let cycle = rig.cycle();
-        rig.tally.compare(access.refused == refused, Check::Bus, cycle, || {
+        rig.scoreboards.results.compare(access.refused == refused, Check::Bus, cycle, || {
             format!(
                 "the access to {} was {}",
                 registers::name(address),
@@ -99,11 +91,40 @@ impl Cosim {
         Ok(access.value.to_be_bytes().into())
     }
 
-    fn report_last_words(&mut self) {
-        let rig = &mut self.terminal.rig;
+    fn wait(&mut self, clocks: u64) -> Result<(), Halt> {
+        self.rig().extend(clocks);
+        self.terminal.wait(clocks)
+    }
+
+    fn control(&mut self, control: Control, inf: &[u8]) -> Result<(), Halt> {
+        if self.protocol() != 1 {
+            return Err(Check::Vector.halt("this line needs T=1"));
+        }
+        self.terminal.control(control, inf)
+    }
+
+    /// What the vector asked for and never happened, which would make its test show nothing.
+    fn unused(&self, injector: &Injector) -> Vec<Finding> {
+        let faults = injector.unused_faults().map(|index| {
+            format!("`fault {}` found nothing to strike on this line", self.faults[index].name())
+        });
+        let cut = injector.unused_cut().map(|cut| {
+            format!(
+                "`cut {}` never took effect: the line has {} characters",
+                cut.characters,
+                injector.characters()
+            )
+        });
+        faults.chain(cut).map(|message| Check::Vector.error(message)).collect()
+    }
+
+    /// Reports what the design has printed, and a stop that no finding tells of yet.
+    fn report_output(&mut self) {
+        let stop_is_known = self.stopped;
+        let rig = self.rig();
         let (printed, cycle) = (rig.device.printed(), rig.cycle());
         let finding = match rig.device.stop_reason() {
-            Some(reason) if !self.stopped => stop_finding(&reason, &printed),
+            Some(reason) if !stop_is_known => stop_finding(&reason, &printed),
             _ if printed.is_empty() => return,
             _ => {
                 let mut lines = printed.lines();
@@ -112,38 +133,40 @@ impl Cosim {
                 Check::RtlOutput.warning(format!("the design printed:\n{shown}{more}"))
             }
         };
-        rig.tally.findings.push(finding.at_cycle(cycle));
+        rig.scoreboards.results.findings.push(finding.at_cycle(cycle));
     }
 }
 
 impl Target for Cosim {
     fn reach(&self) -> Reach {
-        let ours = self.memory().is_some();
-        Reach {
-            pins: true,
-            bus: ours,
-            exact_timing: self.hardware == Hardware::OURS,
-            personalised: ours,
-        }
+        self.capabilities.into()
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        self.capabilities
     }
 
     fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt> {
-        self.terminal.pulse_reset(warm)?;
-        match self.card() {
-            // With no firmware to send it, the ATR is up to the vector.
-            Some(card) if !self.settings().running => {
-                self.terminal.follow(Atr::parse(card.atr())).map(|()| Vec::new())
-            }
-            _ => self.terminal.read_atr(),
+        self.terminal.reset(warm)?;
+        // With no firmware to send it, the ATR is up to the vector.
+        let unsent = self.firmware().filter(|firmware| !firmware.boots());
+        match unsent.map(|firmware| Atr::parse(firmware.card().atr())) {
+            Some(atr) => self.terminal.follow(atr).map(|()| Vec::new()),
+            None => self.terminal.read_atr(),
         }
     }
 
     fn transmit(&mut self, command: &[u8]) -> Result<Exchange, Halt> {
-        let delay = self.settings().delay;
-        self.terminal.rig.extend(delay);
-        let exchange = self.terminal.transmit(command)?;
-        if self.links.last() != Some(&self.terminal.link()) {
-            self.links.push(self.terminal.link());
+        let delay = self.firmware().map_or(0, Firmware::delay);
+        self.rig().extend(delay);
+        let ([cla, ins, ..], _) = crate::tpdu(command);
+        let may_return_data =
+            command_info(cla, ins).is_none_or(|info| info.direction == Direction::FromCard);
+        let exchange = self.terminal.transmit(command, may_return_data)?;
+        let line = self.terminal.line();
+        let link = (line.rate(), line.convention(), line.protocol());
+        if self.links.last() != Some(&link) {
+            self.links.push(link);
         }
         Ok(exchange)
     }
@@ -153,7 +176,7 @@ impl Target for Cosim {
     }
 
     fn protocol(&self) -> u8 {
-        self.terminal.link().2
+        self.terminal.line().protocol()
     }
 
     fn power_off(&mut self) -> Result<(), Halt> {
@@ -161,105 +184,116 @@ impl Target for Cosim {
     }
 
     fn begin_line(&mut self, faults: &[Fault], cut: Option<Cut>, budget: u64) {
-        self.terminal.injector = Injector::new(faults, cut);
-        self.terminal.rig.grant(budget);
+        let cut = cut.map(Cut::plan);
+        self.faults = faults.into();
+        self.terminal.replace_injector(Injector::new(faults.iter().map(Fault::plan), cut));
+        self.rig().grant(budget);
+        self.rig().extend(cut.map_or(0, |cut| cut.after));
     }
 
     fn end_line(&mut self, completed: bool) -> Vec<Finding> {
-        let injector = std::mem::take(&mut self.terminal.injector);
+        let injector = self.terminal.replace_injector(Injector::default());
         if !completed {
             self.terminal.abandon();
-            self.stopped = self.terminal.rig.device.stop_reason().is_some();
+            self.stopped = self.rig().device.stop_reason().is_some();
         }
-        let rig = &mut self.terminal.rig;
+        let rig = self.rig();
         rig.monitor.advance(rig.cycle());
-        let mut findings = std::mem::take(&mut rig.tally.findings);
+        let mut findings = std::mem::take(&mut rig.scoreboards.results.findings);
         findings.extend(rig.monitor.drain().filter_map(|observation| match observation {
             Observation::Finding(finding) => Some(*finding),
             _ => None,
         }));
         findings.sort_by_key(|finding| finding.cycle);
-        findings.extend(
-            injector.leftovers().filter(|_| completed).map(|message| Check::Vector.error(message)),
-        );
+        if completed {
+            findings.extend(self.unused(&injector));
+        }
         findings
     }
 
     fn cycle(&self) -> Option<u64> {
-        Some(self.terminal.rig.cycle())
+        Some(self.terminal.transceiver().wire().cycle())
     }
 
     fn cave(&mut self, run: CaveRun) -> Result<State, Halt> {
-        self.terminal.rig.borrow_bus(async move |port| firmware::cave::run(&port, run).await)
+        let Some(firmware) = self.firmware().cloned() else {
+            return Err(Halt::Declined("the CAVE core cannot be reached".into()));
+        };
+        self.rig().borrow_processor(async move |port| firmware.run_cave(&port, run).await)
     }
 
     fn operate(&mut self, operation: &Operation) -> Result<Vec<u8>, Halt> {
-        let terminal = &mut self.terminal;
         match *operation {
-            Operation::WaitClocks(clocks) => terminal.wait(clocks)?,
-            Operation::WaitEtus(etus) => terminal.wait(terminal.link().0.clocks(etus))?,
-            Operation::WaitForIrq => terminal.rig.run(u64::MAX, Rig::irq)?,
-            Operation::Pull(clocks) => terminal.pull(clocks)?,
-            Operation::ClockStop { high, after, resume } => {
-                terminal.stop_clock(high, after, resume)?
+            Operation::WaitClocks(clocks) => self.wait(clocks)?,
+            Operation::WaitEtus(etus) => self.wait(self.terminal.line().rate().clocks(etus))?,
+            Operation::WaitForIrq => self.rig().await_irq()?,
+            Operation::Pull(clocks) => {
+                self.rig().extend(clocks);
+                let now = self.rig().cycle();
+                self.terminal.transceiver_mut().pull_low(now, now + clocks)?
             }
-            Operation::Ifsd(size) => terminal.control(Control::Ifs, &[size])?,
-            Operation::Resynch => terminal.control(Control::Resynch, &[])?,
+            Operation::ClockStop { high, after, resume } => {
+                self.rig().extend(after + resume);
+                self.terminal.stop_clock(high, after, resume)?
+            }
+            Operation::Ifsd(size) => self.control(Control::Ifs, &[size])?,
+            Operation::Resynch => self.control(Control::Resynch, &[])?,
             Operation::Send(ref bytes) => {
-                terminal.send(bytes)?;
-                terminal.pass_guard_time()?;
+                self.terminal.send(bytes)?;
+                self.terminal.pass_guard_time()?;
             }
             Operation::Receive(count) => {
-                let bytes = terminal.receive_bytes(count)?;
-                terminal.pass_guard_time()?;
+                let bytes = self.terminal.receive_bytes(count)?;
+                self.terminal.pass_guard_time()?;
                 return Ok(bytes);
             }
             Operation::Register { address, value, refused } => {
                 return self.access_register(address, value, refused);
             }
-            Operation::Irq => return Ok(vec![terminal.rig.irq().into()]),
+            Operation::Irq => return Ok(vec![self.rig().irq().into()]),
         }
         Ok(Vec::new())
     }
 
     fn set_firmware(&mut self, setting: Setting) {
-        if let Some(memory) = self.memory() {
-            memory.borrow_mut().settings.apply(setting);
+        if let Some(firmware) = self.firmware() {
+            firmware.apply(setting);
         }
         if setting == Setting::Running(false) {
-            self.terminal.rig.halt_firmware();
+            self.rig().halt_firmware();
         }
     }
 
     fn queue_proactive(&mut self, command: &[u8]) {
-        if let Some(memory) = self.memory() {
-            memory.borrow_mut().card.queue_proactive(command);
+        if let Some(firmware) = self.firmware() {
+            firmware.card().queue_proactive(command);
         }
     }
 
     fn card(&self) -> Option<Card> {
-        self.memory().map(|memory| memory.borrow().card.clone())
+        self.firmware().map(|firmware| firmware.card().clone())
     }
 
     fn finish(&mut self) -> Result<Evidence, Halt> {
-        let rig = &mut self.terminal.rig;
+        let rig = self.rig();
         rig.monitor.finish(rig.cycle());
         rig.device.finish().map_err(|error| {
             Halt::Aborted(format!("cannot write the waves or coverage: {error}"))
         })?;
-        self.report_last_words();
-        let rig = &self.terminal.rig;
-        let cave = rig.blocks.as_ref().map(|blocks| &blocks.cave);
-        Ok(Evidence {
-            wire_comparisons: rig.monitor.checks(),
-            block_comparisons: cave.map_or(0, |_| rig.tally.comparisons),
-            cave_runs: cave.map_or(0, |cave| cave.runs),
-            margins: rig.monitor.margins(),
+        self.report_output();
+        let links = std::mem::take(&mut self.links);
+        let Rig { monitor, scoreboards, .. } = self.rig();
+        let mut evidence = Evidence {
+            wire_comparisons: monitor.checks(),
+            margins: monitor.margins(),
             activity: Activity {
-                links: std::mem::take(&mut self.links),
-                limits: rig.monitor.tallies().copied().collect(),
-                searches: cave.map(|cave| cave.searches),
+                links,
+                limits: monitor.tallies().copied().collect(),
+                searches: None,
             },
-        })
+            ..Evidence::default()
+        };
+        scoreboards.measure(&mut evidence);
+        Ok(evidence)
     }
 }

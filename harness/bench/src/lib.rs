@@ -1,4 +1,4 @@
-//! The testbench: vector language, terminal, firmware, scoreboards and reference comparison.
+//! The testbench: vector language, firmware, scoreboards and reference comparison.
 //!
 //! A [`Runner`] takes a [`Test`] from a [`VectorFile`] to a [`Target`]: the software card, or a
 //! [`Cosim`] around any simulator that implements [`Device`].
@@ -16,26 +16,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod apb;
 mod apdu;
+mod capabilities;
 mod checks;
 mod cosim;
 pub mod coverage;
 mod device;
 mod firmware;
 mod model;
+mod processor;
 pub mod registers;
 mod rig;
 mod runner;
 mod scoreboard;
 mod target;
-mod terminal;
 mod vector;
 
 pub use apdu::{execute, tpdu};
+pub use capabilities::{Block, Capabilities, Hardware, Reach};
 pub use checks::{CHECKS, Check};
-pub use cosim::{Cosim, Hardware};
+pub use cosim::Cosim;
 pub use device::{Device, Inputs, Outputs};
+pub use firmware::{CaveRun, Setting};
 pub use model::ModelTarget;
 pub use runner::{Aborted, Outcome, Runner};
-pub use target::{Activity, Evidence, Halt, Reach, Target};
-pub use vector::{Cut, Fault, Test, VectorFile};
+pub use target::{Activity, Evidence, Halt, Target};
+pub use vector::{Cut, Fault, Operation, Test, VectorFile};

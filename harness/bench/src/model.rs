@@ -1,8 +1,10 @@
 //! The reference card as a target, with no hardware between it and the test.
 
 use crate::apdu;
-use crate::target::{Halt, Reach, Target};
-use crate::vector::{CaveRun, Cut, Fault};
+use crate::capabilities::Reach;
+use crate::firmware::CaveRun;
+use crate::target::{Halt, Target};
+use crate::vector::{Cut, Fault};
 use ruim_card::{Card, Profile};
 use ruim_cave::{Software, State};
 use ruim_iso7816::{Atr, Pps, Rate};
@@ -12,7 +14,7 @@ use ruim_results::Exchange;
 pub struct ModelTarget {
     card: Card,
     protocol: u8,
-    cut: Option<Cut>,
+    cut: Option<ruim_line::Cut>,
 }
 
 impl ModelTarget {
@@ -79,7 +81,7 @@ impl Target for ModelTarget {
     }
 
     fn begin_line(&mut self, _: &[Fault], cut: Option<Cut>, _: u64) {
-        self.cut = cut;
+        self.cut = cut.map(Cut::plan);
     }
 
     fn cave(&mut self, run: CaveRun) -> Result<State, Halt> {

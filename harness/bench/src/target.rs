@@ -1,25 +1,15 @@
 //! What a test is run on.
 
-use crate::firmware::Setting;
-use crate::vector::{CaveRun, Cut, Fault, Operation};
+use crate::capabilities::{Capabilities, Reach};
+use crate::firmware::{CaveRun, Setting};
+use crate::vector::{Cut, Fault, Operation};
 use ruim_card::Card;
 use ruim_cave::{MAX_PROBES, State};
 use ruim_iso7816::monitor::Tally;
 use ruim_iso7816::{Convention, Rate};
+use ruim_line::terminal::Stop;
 use ruim_results::{Exchange, Finding, Margin};
-
-/// What a target lets a test do. A test that needs more is skipped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Reach {
-    /// Its contacts are simulated, so faults can be injected and timing is checked.
-    pub pins: bool,
-    /// It runs our firmware on our bus.
-    pub bus: bool,
-    /// Its blocks keep the timing of ours to the clock.
-    pub exact_timing: bool,
-    /// We personalise it, and know its random numbers.
-    pub personalised: bool,
-}
+use std::cell::Cell;
 
 /// Why a line did not come to its end.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +30,15 @@ pub enum Halt {
 impl From<Box<Finding>> for Halt {
     fn from(finding: Box<Finding>) -> Self {
         Self::Failed(finding)
+    }
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Cut { answering } => Self::Cut { answering },
+            other => Self::NoResponse(other.to_string()),
+        }
     }
 }
 
@@ -64,9 +63,15 @@ pub struct Activity {
 }
 
 /// A card under test. Only `reset` and `transmit` are needed of one that is reached through a reader;
-/// the other methods are called only as far as [`Reach`] allows.
+/// the other methods are called only as far as its [`Capabilities`] allow. A default that cannot do
+/// what it is asked declines, so that the test is skipped.
 pub trait Target {
     fn reach(&self) -> Reach;
+
+    /// What [`reach`](Self::reach) says, unless that cannot say it.
+    fn capabilities(&self) -> Capabilities {
+        self.reach().into()
+    }
 
     /// Powers the card up, or resets it with its power kept, and returns its ATR.
     fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt>;
@@ -75,7 +80,11 @@ pub trait Target {
     fn transmit(&mut self, command: &[u8]) -> Result<Exchange, Halt>;
 
     /// Negotiates, and returns the card's answer if that can be seen.
-    fn pps(&mut self, _rate: Rate, _protocol: Option<u8>) -> Result<Option<Vec<u8>>, Halt> {
+    fn pps(&mut self, _rate: Rate, protocol: Option<u8>) -> Result<Option<Vec<u8>>, Halt> {
+        if self.capabilities().contacts || protocol.is_some_and(|wanted| wanted != self.protocol())
+        {
+            return Err(declined("negotiate"));
+        }
         Ok(None)
     }
 
@@ -89,7 +98,11 @@ pub trait Target {
     }
 
     /// Prepares for a line: its faults, its cut, and the cycles that it may take.
-    fn begin_line(&mut self, _faults: &[Fault], _cut: Option<Cut>, _budget: u64) {}
+    fn begin_line(&mut self, faults: &[Fault], cut: Option<Cut>, _budget: u64) {
+        if !faults.is_empty() || cut.is_some() {
+            IGNORED.set(Some("inject a `fault` or a `cut`"));
+        }
+    }
 
     /// Takes the findings so far.
     fn end_line(&mut self, _completed: bool) -> Vec<Finding> {
@@ -107,13 +120,23 @@ pub trait Target {
     }
 
     /// Works on the contacts or the bus, and returns what was read.
-    fn operate(&mut self, _operation: &Operation) -> Result<Vec<u8>, Halt> {
-        Ok(Vec::new())
+    fn operate(&mut self, operation: &Operation) -> Result<Vec<u8>, Halt> {
+        match operation {
+            // Without contacts there are no clocks to count.
+            Operation::WaitClocks(_) | Operation::WaitEtus(_) if !self.capabilities().contacts => {
+                Ok(Vec::new())
+            }
+            _ => Err(declined("work on its contacts or its bus")),
+        }
     }
 
-    fn set_firmware(&mut self, _setting: Setting) {}
+    fn set_firmware(&mut self, _setting: Setting) {
+        IGNORED.set(Some("take a `firmware` line"));
+    }
 
-    fn queue_proactive(&mut self, _command: &[u8]) {}
+    fn queue_proactive(&mut self, _command: &[u8]) {
+        IGNORED.set(Some("queue a proactive command"));
+    }
 
     /// The card as it now stands, if that can be seen.
     fn card(&self) -> Option<Card> {
@@ -124,4 +147,20 @@ pub trait Target {
     fn finish(&mut self) -> Result<Evidence, Halt> {
         Ok(Evidence::default())
     }
+}
+
+thread_local! {
+    /// How a default method of [`Target`] that returns nothing says what it left undone.
+    static IGNORED: Cell<Option<&'static str>> = const { Cell::new(None) };
+}
+
+/// Calls a method of [`Target`] that returns nothing, and declines if its default ignored the call.
+pub(crate) fn or_decline(call: impl FnOnce()) -> Result<(), Halt> {
+    IGNORED.set(None);
+    call();
+    IGNORED.take().map_or(Ok(()), |action| Err(declined(action)))
+}
+
+fn declined(action: &str) -> Halt {
+    Halt::Declined(format!("this target cannot {action}"))
 }

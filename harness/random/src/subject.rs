@@ -1,5 +1,6 @@
 //! What tests are made for.
 
+use ruim_bench::{Block, Capabilities};
 use ruim_card::{Effect, command_info};
 
 /// What the tests will run on. They hold only what can reach it, so none is skipped.
@@ -17,6 +18,18 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// The view of a simulated target. `atr` is asked only of a card that has logic of its own.
+    pub fn of<E>(
+        target: Capabilities,
+        atr: impl FnOnce() -> Result<Vec<u8>, E>,
+    ) -> Result<Self, E> {
+        Ok(match (target.reference_logic, target.contacts) {
+            (true, false) => Self::Model,
+            (true, true) => Self::Blocks { own_uart: target.uart == Block::ExactTiming },
+            (false, _) => Self::Card { atr: atr()? },
+        })
+    }
+
     /// Whether `set`, `cave` and `proactive` lines reach it, and its answers can be foreseen.
     pub(crate) fn is_personalised(&self) -> bool {
         self.own_atr().is_none()

@@ -8,6 +8,19 @@ use ruim_results::Status;
 const LOOSE: Hardware = Hardware::Blocks { exact_uart_timing: false, exact_cave_timing: false };
 
 #[test]
+fn a_users_block_costs_only_its_own_exact_tests() {
+    let own_cave = Hardware::Blocks { exact_uart_timing: true, exact_cave_timing: false };
+    let own_uart = Hardware::Blocks { exact_uart_timing: false, exact_cave_timing: true };
+    let statuses = |hardware| {
+        ["uart", "cave", ""].map(|block| {
+            run_as(hardware, Stepped::sound(), &format!("needs exact-timing {block}\nreset")).status
+        })
+    };
+    assert_eq!(statuses(own_cave), [Status::Pass, Status::Skip, Status::Skip]);
+    assert_eq!(statuses(own_uart), [Status::Skip, Status::Pass, Status::Skip]);
+}
+
+#[test]
 fn fixed_latency_must_hide_the_key() {
     const FIXED_LATENCY: u32 = 4;
     let vector = include_str!("../../../vectors/cave/core-fixed-latency.vec");

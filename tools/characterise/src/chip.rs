@@ -1,7 +1,7 @@
 //! The built-in RTL, with its pins and its bus in hand.
 
 use ruim::verilated::{Instance, Model, Start};
-use ruim::{Device, Inputs};
+use ruim::{Device, Inputs, apb};
 
 const AT_REST: Inputs = Inputs {
     vcc: true,
@@ -26,16 +26,11 @@ impl Chip {
     }
 
     pub fn write(&mut self, address: u8, value: u32) {
-        self.access(Inputs { pwrite: true, paddr: address, pwdata: value, ..AT_REST });
+        apb::write(&mut self.0, AT_REST, address, value).expect("the built-in RTL takes the write");
     }
 
     pub fn read(&mut self, address: u8) -> u32 {
-        self.access(Inputs { paddr: address, ..AT_REST })
-    }
-
-    fn access(&mut self, request: Inputs) -> u32 {
-        self.0.clock(&Inputs { psel: true, ..request }, 1);
-        self.0.clock(&Inputs { psel: true, penable: true, ..request }, 1).1.prdata
+        apb::read(&mut self.0, AT_REST, address).expect("the built-in RTL takes the read")
     }
 
     /// The terminal holds the line at a level.

@@ -1,17 +1,26 @@
-//! The CAVE accelerator's driver.
+//! The driver of a CAVE accelerator that has ruim's registers.
 
-use super::processor::{Crash, Port};
 use crate::checks::Check;
+use crate::processor::Port;
 use crate::registers::cave::{self, DONE, FIXED_LATENCY, ROUNDS8, START, STATE, ZEROIZE};
 use crate::registers::{CAVE_CTRL, CAVE_IRQ_ENABLE, CAVE_STATUS, UART_IRQ_ENABLE};
-use crate::vector::CaveRun;
+use crate::target::Halt;
 use ruim_cave::{CaveEngine, EngineFault, Rounds, State};
 
 /// Over twenty times the slowest run of our core, to leave room for a user's.
 const MOST_CLOCKS: u64 = 200_000;
 
+/// One run of the CAVE core alone.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct CaveRun {
+    pub state: State,
+    pub rounds: Rounds,
+    pub fixed_latency: bool,
+}
+
 /// One run on the accelerator, with the UART's interrupts masked meanwhile.
-pub async fn run(port: &Port, run: CaveRun) -> Result<State, Crash> {
+pub async fn run(port: &Port, run: CaveRun) -> Result<State, Halt> {
     let uart_interrupts = port.read(UART_IRQ_ENABLE).await?;
     port.write(UART_IRQ_ENABLE, 0).await?;
     for (address, word) in STATE.into_iter().zip(cave::words(run.state)) {
@@ -29,12 +38,11 @@ pub async fn run(port: &Port, run: CaveRun) -> Result<State, Crash> {
         let message = format!(
             "no interrupt within {MOST_CLOCKS} clocks of the start; CAVE_STATUS is {status:X}"
         );
-        return Err(Check::CaveLatency.error(message).into());
+        return Err(Check::CaveLatency.halt(message));
     }
     if status != DONE {
         return Err(Check::CaveLatency
-            .error(format!("an interrupt came with CAVE_STATUS {status:X}, not {DONE:X}"))
-            .into());
+            .halt(format!("an interrupt came with CAVE_STATUS {status:X}, not {DONE:X}")));
     }
     port.write(CAVE_STATUS, DONE).await?;
 
@@ -46,34 +54,27 @@ pub async fn run(port: &Port, run: CaveRun) -> Result<State, Crash> {
     Ok(cave::state(words))
 }
 
-/// Calls `work` with an engine that is the accelerator, and leaves no key in it.
-///
-/// The card's logic cannot wait for hardware. So it is called again and again: each time the
-/// engine replays the results so far and stops it at the first run that has none yet.
-pub async fn with_engine<T>(
-    port: &Port,
-    fixed_latency: bool,
-    mut work: impl FnMut(&mut dyn CaveEngine) -> Result<T, EngineFault>,
-) -> Result<T, Crash> {
-    let mut results = Vec::new();
-    loop {
-        let mut replay =
-            Replay { results: results.iter(), wanted: (State::default(), Rounds::Four) };
-        let Ok(outcome) = work(&mut replay) else {
-            let (state, rounds) = replay.wanted;
-            results.push(run(port, CaveRun { state, rounds, fixed_latency }).await?);
-            continue;
-        };
-        if !results.is_empty() {
-            port.write(CAVE_CTRL, ZEROIZE).await?;
-        }
-        return Ok(outcome);
-    }
+/// Leaves no key in the accelerator.
+pub async fn zeroize(port: &Port) -> Result<(), Halt> {
+    port.write(CAVE_CTRL, ZEROIZE).await
 }
 
-struct Replay<'a> {
+/// An engine that gives the results so far, and fails at the first run that has none yet.
+pub struct Replay<'a> {
     results: std::slice::Iter<'a, State>,
     wanted: (State, Rounds),
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(results: &'a [State]) -> Self {
+        Self { results: results.iter(), wanted: (State::default(), Rounds::Four) }
+    }
+
+    /// The run at which it failed.
+    pub fn missing_run(&self, fixed_latency: bool) -> CaveRun {
+        let (state, rounds) = self.wanted;
+        CaveRun { state, rounds, fixed_latency }
+    }
 }
 
 impl CaveEngine for Replay<'_> {

@@ -1,128 +1,113 @@
-//! The card's firmware: the reference card's command logic over drivers for the RTL.
+//! The card's firmware: the reference card's command logic and the line's protocols, over drivers
+//! for the RTL.
 
-pub mod cave;
-mod processor;
-mod settings;
-mod t0;
-mod t1;
+mod cave;
+mod setting;
 mod uart;
 
-pub use processor::{Access, Crash, Port, Processor};
-pub use settings::{Acknowledge, Corruption, Setting, Settings};
+pub use cave::CaveRun;
+pub use setting::Setting;
 
 use crate::apdu;
-use ruim_card::{Card, FromSeed};
-use ruim_iso7816::{Atr, Convention, Pps, Rate};
-use std::cell::RefCell;
+use crate::processor::{Port, Processor};
+use crate::target::Halt;
+use ruim_card::{Card, FromSeed, Profile};
+use ruim_cave::State;
+use ruim_iso7816::Atr;
+use ruim_line::card::{self, Application, Settings};
+use std::cell::{Cell, RefCell, RefMut};
 use std::rc::Rc;
-use uart::Uart;
+use uart::UartDriver;
 
-/// TA1 for F=372, D=1.
-const DEFAULT_RATE: u8 = 0x11;
+/// A handle on firmware's memory, which outlives a reset.
+#[derive(Clone)]
+pub struct Firmware(Rc<Memory>);
 
-/// What outlives a reset.
-pub struct Memory {
-    pub card: Card,
-    pub settings: Settings,
-}
-
-struct Firmware {
-    port: Port,
-    uart: Uart,
-    memory: Rc<RefCell<Memory>>,
-    atr: Atr,
-    rate: Rate,
-}
-
-/// What the card does from the moment RST rises.
-pub async fn boot(port: Port, memory: Rc<RefCell<Memory>>) -> Result<(), Crash> {
-    let atr = Atr::parse(memory.borrow().card.atr());
-    let mut firmware =
-        Firmware { uart: Uart::new(port.clone()), port, memory, atr, rate: Rate::DEFAULT };
-    firmware.answer_reset().await?;
-
-    let mut protocol = firmware.atr.initial_protocol();
-    let mut first = firmware.uart.receive().await?;
-    if first.byte == Pps::START && !firmware.atr.is_specific() {
-        protocol = firmware.answer_pps().await?;
-        first = firmware.uart.receive().await?;
-    }
-    match protocol {
-        0 => t0::serve(&mut firmware, first.byte).await,
-        1 => t1::serve(&mut firmware, first).await,
-        _ => Ok(()),
-    }
+struct Memory {
+    card: RefCell<Card>,
+    line: Cell<Settings>,
+    boots: Cell<bool>,
+    fixed_latency: Cell<bool>,
 }
 
 impl Firmware {
-    fn settings(&self) -> Settings {
-        self.memory.borrow().settings
+    pub fn new(profile: &Profile) -> Self {
+        Self(Rc::new(Memory {
+            card: Card::new(profile).into(),
+            line: Cell::default(),
+            boots: true.into(),
+            fixed_latency: false.into(),
+        }))
     }
 
-    async fn configure(&mut self, protocol: u8, rate: u8, settings: Settings) -> Result<(), Crash> {
-        self.rate = Rate::from_code(rate).unwrap_or(Rate::DEFAULT);
-        self.uart
-            .configure(
-                self.atr.convention().unwrap_or(Convention::Direct),
-                protocol,
-                rate,
-                settings,
-            )
-            .await
+    pub fn card(&self) -> RefMut<'_, Card> {
+        self.0.card.borrow_mut()
     }
 
-    /// A vector's guard time is for the protocol: the ATR and PPS have 12 etu or more (8.1, 9.1).
-    async fn configure_for_negotiation(&mut self) -> Result<(), Crash> {
-        let settings =
-            Settings { guard: self.settings().guard.map(|etus| etus.max(12)), ..self.settings() };
-        self.configure(self.atr.initial_protocol(), DEFAULT_RATE, settings).await
+    /// False after `firmware off`.
+    pub fn boots(&self) -> bool {
+        self.0.boots.get()
     }
 
-    async fn answer_reset(&mut self) -> Result<(), Crash> {
-        let asleep_until = self.port.cycle() + self.settings().atr_delay;
-        self.configure_for_negotiation().await?;
-        // The write to UART_DATA and the UART's own clock take the last three.
-        self.port.sleep(asleep_until.saturating_sub(self.port.cycle() + 3)).await;
-        self.uart.send(self.atr.bytes()).await?;
-        self.uart.drain().await?;
-        let specific = self.atr.is_specific() && self.atr.initial_rate() == self.atr.rate();
-        let rate = self.atr.ta1().filter(|&ta1| specific && Rate::from_code(ta1).is_some());
-        self.configure(self.atr.initial_protocol(), rate.unwrap_or(DEFAULT_RATE), self.settings())
-            .await
+    /// Clocks of work before each answer.
+    pub fn delay(&self) -> u64 {
+        self.0.line.get().delay
     }
 
-    /// Returns the protocol agreed on. A bad request gets no answer (9.1), and a rate that the card
-    /// does not offer gets the default (GSM 11.11 5.8).
-    async fn answer_pps(&mut self) -> Result<u8, Crash> {
-        self.configure_for_negotiation().await?;
-        let mut bytes = vec![Pps::START];
-        while Pps::due(&bytes) > 0 {
-            bytes.push(self.uart.receive().await?.byte);
-        }
-        let request = match Pps::parse(&bytes) {
-            Ok(request) if self.atr.protocols().contains(&request.protocol) => request,
-            _ => self.port.halt().await,
-        };
-        let offered = request.rate().is_some_and(|rate| self.atr.offers(rate));
-        let rate = request.parameters[0].filter(|_| offered);
-        self.uart.send(&Pps::new(request.protocol, rate).encode()).await?;
-        self.uart.drain().await?;
-        self.configure(request.protocol, rate.unwrap_or(DEFAULT_RATE), self.settings()).await?;
-        Ok(request.protocol)
+    /// Takes a change of RST, and returns the processor that runs from now on.
+    pub fn reset(&self, rst_high: bool) -> Option<Processor> {
+        self.card().reset();
+        (rst_high && self.boots()).then(|| Processor::start(|port| self.clone().boot(port)))
+    }
+
+    async fn boot(self, port: Port) -> Result<(), Halt> {
+        let commands = Commands { firmware: &self, port: &port };
+        card::run(UartDriver::new(port.clone()), commands, &self.0.line).await
+    }
+
+    /// One run of the CAVE block.
+    pub async fn run_cave(&self, port: &Port, run: CaveRun) -> Result<State, Halt> {
+        cave::run(port, run).await
+    }
+}
+
+struct Commands<'a> {
+    firmware: &'a Firmware,
+    port: &'a Port,
+}
+
+impl Application for Commands<'_> {
+    type Error = Halt;
+
+    fn atr(&self) -> Atr {
+        Atr::parse(self.firmware.card().atr())
+    }
+
+    fn takes_data(&self, header: &[u8; 5]) -> bool {
+        self.firmware.card().takes_data(header)
     }
 
     /// Works on a copy of the card and stores it at the end, so that a command which loses power
     /// has happened wholly or not at all.
-    async fn execute(&self, command: &[u8], protocol: u8) -> Result<Vec<u8>, Crash> {
-        let settings = self.settings();
-        self.port.sleep(settings.delay).await;
-        let (card, response) = cave::with_engine(&self.port, settings.fixed_latency, |engine| {
-            let mut card = self.memory.borrow().card.clone();
-            let response = apdu::execute(&mut card, command, protocol, engine, &mut FromSeed)?;
-            Ok((card, response))
-        })
-        .await?;
-        self.memory.borrow_mut().card = card;
-        Ok(response)
+    ///
+    /// The card's logic cannot wait for hardware. So it is called again for each CAVE run that it
+    /// needs, with the results so far.
+    async fn execute(&mut self, command: &[u8], protocol: u8) -> Result<Vec<u8>, Halt> {
+        let mut results = Vec::new();
+        loop {
+            let (mut card, mut replay) =
+                (self.firmware.card().clone(), cave::Replay::new(&results));
+            if let Ok(response) =
+                apdu::execute(&mut card, command, protocol, &mut replay, &mut FromSeed)
+            {
+                if !results.is_empty() {
+                    cave::zeroize(self.port).await?;
+                }
+                *self.firmware.card() = card;
+                return Ok(response);
+            }
+            let run = replay.missing_run(self.firmware.0.fixed_latency.get());
+            results.push(self.firmware.run_cave(self.port, run).await?);
+        }
     }
 }

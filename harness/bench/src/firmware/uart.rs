@@ -1,58 +1,52 @@
-//! The UART's driver.
+//! The driver of a UART that has ruim's registers.
 
-use super::processor::{Crash, Port};
-use super::settings::Settings;
+use crate::processor::Port;
 use crate::registers::uart::*;
 use crate::registers::{
     UART_CTRL, UART_DATA, UART_GUARD, UART_IRQ_ENABLE, UART_NULL, UART_RATE, UART_STATUS,
 };
-use ruim_iso7816::{Convention, t1};
+use crate::target::Halt;
+use ruim_iso7816::Convention;
+use ruim_line::Received;
+use ruim_line::card::{Setup, Uart};
 
-pub struct Uart {
+/// From the start of a write to UART_DATA to the start edge: two clocks of APB, and one of the UART.
+const SEND_LATENCY: u64 = 3;
+
+pub struct UartDriver {
     port: Port,
     irq_enable: u32,
     /// Entries of the transmit FIFO that are known to be free.
     room: usize,
 }
 
-/// A received byte.
-pub struct Received {
-    pub byte: u8,
-    pub parity_ok: bool,
-}
+impl Uart for UartDriver {
+    type Error = Halt;
 
-impl Uart {
-    pub fn new(port: Port) -> Self {
-        Self { port, irq_enable: 0, room: FIFO_DEPTH }
+    fn cycle(&self) -> u64 {
+        self.port.cycle()
     }
 
-    /// Sets the line up for a protocol. `rate` is coded like TA1.
-    pub async fn configure(
-        &self,
-        convention: Convention,
-        protocol: u8,
-        rate: u8,
-        settings: Settings,
-    ) -> Result<(), Crash> {
-        let inverse = if convention == Convention::Inverse { INVERSE } else { 0 };
-        let (error_signal, turnaround) =
-            if protocol == 1 { (0, t1::BGT_ETUS as u8) } else { (ERROR_SIGNAL, 16) };
-        let guard = u16::from_be_bytes([
-            settings.turnaround.unwrap_or(turnaround),
-            settings.guard.unwrap_or(12),
-        ]);
-        let retries = u32::from(settings.retries) << RETRIES_SHIFT;
+    async fn sleep(&mut self, clocks: u64) -> Result<(), Halt> {
+        self.port.sleep(clocks).await;
+        Ok(())
+    }
+
+    async fn configure(&mut self, setup: Setup) -> Result<(), Halt> {
+        let inverse = if setup.convention == Convention::Inverse { INVERSE } else { 0 };
+        let error_signal = if setup.protocol == 1 { 0 } else { ERROR_SIGNAL };
+        let guard = u16::from_be_bytes([setup.turnaround, setup.guard]);
+        let retries = u32::from(setup.retries) << RETRIES_SHIFT;
         self.port.write(UART_CTRL, inverse | error_signal | TX_ENABLE | retries).await?;
-        self.port.write(UART_RATE, rate.into()).await?;
+        self.port.write(UART_RATE, setup.rate_code.into()).await?;
         self.port.write(UART_GUARD, guard.into()).await
     }
 
-    /// Has NULL bytes sent after each `etus` of silence; 0 stops them.
-    pub async fn send_nulls(&self, etus: u16) -> Result<(), Crash> {
-        self.port.write(UART_NULL, etus.into()).await
+    async fn hold_until(&mut self, cycle: u64) -> Result<(), Halt> {
+        self.sleep(cycle.saturating_sub(self.cycle() + SEND_LATENCY)).await
     }
 
-    pub async fn send(&mut self, bytes: &[u8]) -> Result<(), Crash> {
+    async fn send(&mut self, bytes: &[u8]) -> Result<(), Halt> {
         for &byte in bytes {
             if self.room == 0 {
                 self.wait_for(TX_EMPTY).await?;
@@ -63,21 +57,20 @@ impl Uart {
         Ok(())
     }
 
-    /// Waits until the terminal has accepted all that was sent.
-    pub async fn drain(&mut self) -> Result<(), Crash> {
+    async fn drain(&mut self) -> Result<(), Halt> {
         self.wait_for(TX_IDLE).await
     }
 
-    /// The next byte, unless cycle `until` comes first.
-    pub async fn receive_until(&mut self, until: u64) -> Result<Option<Received>, Crash> {
+    async fn send_nulls(&mut self, etus: u16) -> Result<(), Halt> {
+        self.port.write(UART_NULL, etus.into()).await
+    }
+
+    async fn receive_until(&mut self, until: u64) -> Result<Option<Received>, Halt> {
         loop {
             self.sleep_until(RX_READY, until).await?;
             let data = self.port.read(UART_DATA).await?;
             if data & DATA_VALID != 0 {
-                return Ok(Some(Received {
-                    byte: data as u8,
-                    parity_ok: data & DATA_PARITY_ERROR == 0,
-                }));
+                return Ok(Some(Received::new(data as u8, data & DATA_PARITY_ERROR == 0)));
             }
             self.status().await?;
             if self.port.cycle() >= until {
@@ -85,16 +78,14 @@ impl Uart {
             }
         }
     }
+}
 
-    pub async fn receive(&mut self) -> Result<Received, Crash> {
-        loop {
-            if let Some(received) = self.receive_until(u64::MAX).await? {
-                return Ok(received);
-            }
-        }
+impl UartDriver {
+    pub fn new(port: Port) -> Self {
+        Self { port, irq_enable: 0, room: FIFO_DEPTH }
     }
 
-    async fn wait_for(&mut self, condition: u32) -> Result<(), Crash> {
+    async fn wait_for(&mut self, condition: u32) -> Result<(), Halt> {
         loop {
             self.sleep_until(condition, u64::MAX).await?;
             if self.status().await? & condition != 0 {
@@ -104,7 +95,7 @@ impl Uart {
         }
     }
 
-    async fn sleep_until(&mut self, condition: u32, until: u64) -> Result<(), Crash> {
+    async fn sleep_until(&mut self, condition: u32, until: u64) -> Result<(), Halt> {
         if self.irq_enable != condition | ALL_FLAGS {
             self.irq_enable = condition | ALL_FLAGS;
             self.port.write(UART_IRQ_ENABLE, self.irq_enable).await?;
@@ -115,7 +106,7 @@ impl Uart {
 
     /// Reads the status and clears its flags. Once a character has been dropped the two ends are
     /// out of step, and the card stays mute until it is reset.
-    async fn status(&self) -> Result<u32, Crash> {
+    async fn status(&self) -> Result<u32, Halt> {
         let status = self.port.read(UART_STATUS).await?;
         if status & GAVE_UP != 0 {
             self.port.write(UART_CTRL, FLUSH).await?;

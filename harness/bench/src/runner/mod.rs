@@ -49,7 +49,7 @@ pub struct Aborted(pub String);
 impl Runner {
     /// The target must be fresh, or hold what the test's profile holds.
     pub fn run(&self, test: &Test, target: &mut dyn Target) -> Result<Outcome, Aborted> {
-        if let Some(reason) = skip::reason(test, target.reach()) {
+        if let Some(reason) = skip::reason(test, target.capabilities()) {
             return Ok(test.skipped(reason));
         }
         Session::new(self, test, target).run()

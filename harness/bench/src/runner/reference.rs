@@ -22,7 +22,7 @@ pub struct Reference {
 #[derive(Clone)]
 struct Candidate {
     card: Card,
-    /// For a card that we did not personalise.
+    /// For a card whose commands are not the reference card's own code.
     foreign: Option<Foreign>,
 }
 
@@ -37,11 +37,11 @@ impl Candidate {
 }
 
 impl Reference {
-    pub fn new(test: &Test, personalised: bool) -> Self {
+    pub fn new(test: &Test, reference_logic: bool) -> Self {
         Self {
             candidates: vec![Candidate {
                 card: Card::new(&test.profile),
-                foreign: (!personalised).then(|| Foreign::new(&test.written_for)),
+                foreign: (!reference_logic).then(|| Foreign::new(&test.written_for)),
             }],
         }
     }

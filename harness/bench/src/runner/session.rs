@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use super::reference::Reference;
 use super::{Aborted, Outcome, Runner, difference};
 use crate::checks::Check;
-use crate::target::{Evidence, Halt, Target};
+use crate::target::{Evidence, Halt, Target, or_decline};
 use crate::vector::{Action, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
 use ruim_iso7816::Atr;
@@ -50,7 +50,7 @@ impl<'a> Session<'a> {
         Self {
             runner,
             test,
-            reference: Reference::new(test, target.reach().personalised),
+            reference: Reference::new(test, target.capabilities().reference_logic),
             target,
             ledger: Ledger::new(),
             result: test.blank_result(),
@@ -106,7 +106,7 @@ impl<'a> Session<'a> {
     }
 
     fn perform(&mut self, step: &Step) -> Result<(), Halt> {
-        self.target.begin_line(&step.faults, step.cut, self.budget);
+        or_decline(|| self.target.begin_line(&step.faults, step.cut, self.budget))?;
         if let Some(atr) = self.result.atrs.last().filter(|_| self.is_a_users_whole_card())
             && let Some(Substitute { rate, message }) = offer::fit(step, &Atr::parse(atr))?
         {
@@ -136,7 +136,7 @@ impl<'a> Session<'a> {
                 self.compare_expected("the result", &bytes, expected.as_ref());
             }
             Action::Proactive(command) => {
-                self.target.queue_proactive(command);
+                or_decline(|| self.target.queue_proactive(command))?;
                 self.reference.queue_proactive(command);
             }
             Action::PowerLoss => {
@@ -144,13 +144,14 @@ impl<'a> Session<'a> {
                 self.target.power_off()?;
             }
             Action::Budget(budget) => self.budget = *budget,
-            Action::Firmware(setting) => self.target.set_firmware(*setting),
+            Action::Firmware(setting) => or_decline(|| self.target.set_firmware(*setting))?,
         }
         Ok(())
     }
 
     fn is_a_users_whole_card(&self) -> bool {
-        self.target.reach().pins && !self.target.reach().personalised
+        let target = self.target.capabilities();
+        target.contacts && !target.reference_logic
     }
 
     fn reset(&mut self, warm: bool, expected: Option<&Pattern>) -> Result<(), Halt> {
@@ -163,7 +164,7 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         // The ATR of any other card is its issuer's choice.
-        if self.runner.reference && self.target.reach().personalised {
+        if self.runner.reference && self.target.capabilities().personalised {
             self.result.comparisons.card += 1;
             let reference = self.reference.card().atr();
             if atr != reference {
@@ -185,7 +186,7 @@ impl<'a> Session<'a> {
             && protocol == 0
             && let Some(message) = self.reference.misdirection(command)
         {
-            return Err(Halt::Failed(Check::Vector.error(message).into()));
+            return Err(Check::Vector.halt(message));
         }
         let exchange = self.target.transmit(command).inspect_err(|halt| match halt {
             Halt::Cut { answering } => self.reference.cut_off(command, protocol, *answering),
@@ -311,7 +312,8 @@ impl<'a> Session<'a> {
             Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
             Err(Halt::Declined(reason)) => next = Next::Skip(reason),
             Err(Halt::Cut { .. }) => {
-                let keeps_power = step.and_then(|step| step.cut).is_some_and(|cut| !cut.power);
+                let keeps_power =
+                    step.and_then(|step| step.cut).is_some_and(|cut| !cut.plan().power);
                 self.power = if keeps_power { Power::InReset } else { Power::Off };
             }
             Err(Halt::NoResponse(message)) => {

@@ -1,27 +1,28 @@
 //! Follows the CAVE core: its state after every round, and the cycle of that round.
 
-use super::Tally;
+use super::{Event, Observer, Results};
+use crate::apb::Access;
 use crate::checks::Check;
-use crate::firmware::Access;
 use crate::registers::cave::{self, BUSY, FIXED_LATENCY, ROUNDS8, START, STATE, ZEROIZE};
-use crate::registers::{self, CAVE_CTRL, CAVE_STATUS};
+use crate::registers::{self, CAVE_CTRL, CAVE_REGS0, CAVE_STATUS};
+use crate::target::Evidence;
 use crate::vector::cave_fields;
 use ruim_cave::{MAX_PROBES, RoundTrace, Rounds, State};
 use ruim_text::hex;
 use std::collections::VecDeque;
 
-/// A round that the core still owes.
+/// A round that the core has yet to show.
 struct Round {
     number: usize,
     state: State,
     cycle: u64,
 }
 
-pub struct CaveBoard {
+pub struct CaveScoreboard {
     /// What the state registers hold once the core is idle.
     words: [u32; 6],
-    owed: VecDeque<Round>,
-    /// Only the first round of a run that differs is news.
+    expected: VecDeque<Round>,
+    /// Only the first round of a run that differs is reported.
     diverged: bool,
     /// The cycle of the latest zeroisation. A round that ended just before it is seen just after.
     zeroised: Option<u64>,
@@ -30,9 +31,9 @@ pub struct CaveBoard {
     fixed_run: Option<(u64, bool)>,
     /// The clocks that the first such run of four rounds took, and of eight.
     fixed_clocks: [Option<u64>; 2],
-    pub runs: u64,
+    runs: u64,
     /// For the low and the high search, how often each number of probes was needed. Index 0 counts give-ups.
-    pub searches: [[u64; MAX_PROBES as usize + 1]; 2],
+    searches: [[u64; MAX_PROBES as usize + 1]; 2],
 }
 
 /// The latency model: a clock for each probe, and one to rotate and permute.
@@ -45,12 +46,29 @@ fn clocks(round: &RoundTrace, fixed_latency: bool) -> u64 {
     probes.map(u64::from).sum::<u64>() + 1
 }
 
-impl CaveBoard {
+impl Observer for CaveScoreboard {
+    fn see(&mut self, cycle: u64, event: Event<'_>, results: &mut Results) {
+        match event {
+            Event::Reset => self.reset(),
+            Event::Access(access) if !access.refused && access.address >= CAVE_REGS0 => {
+                self.access(access, cycle, results)
+            }
+            Event::Round(state) => self.round(state, cycle, results),
+            _ => {}
+        }
+    }
+
+    fn measure(&self, evidence: &mut Evidence) {
+        (evidence.cave_runs, evidence.activity.searches) = (self.runs, Some(self.searches));
+    }
+}
+
+impl CaveScoreboard {
     pub fn new(exact_timing: bool) -> Self {
         let searches = [[0; MAX_PROBES as usize + 1]; 2];
         Self {
             words: [0; 6],
-            owed: VecDeque::new(),
+            expected: VecDeque::new(),
             diverged: false,
             zeroised: None,
             exact_timing,
@@ -61,14 +79,14 @@ impl CaveBoard {
         }
     }
 
-    pub fn reset(&mut self) {
+    fn reset(&mut self) {
         self.words = [0; 6];
-        self.owed.clear();
+        self.expected.clear();
         self.diverged = false;
     }
 
     /// Takes an access that was not refused, and ended at `cycle`.
-    pub fn access(&mut self, access: Access, cycle: u64, tally: &mut Tally) {
+    fn access(&mut self, access: Access, cycle: u64, results: &mut Results) {
         let word = STATE.iter().position(|&address| address == access.address);
         match (access.address, access.write, word) {
             (CAVE_CTRL, true, _) if access.value & ZEROIZE != 0 => {
@@ -76,18 +94,18 @@ impl CaveBoard {
                 self.zeroised = Some(cycle);
             }
             (CAVE_CTRL, true, _) if access.value & START != 0 => {
-                self.expect_idle(cycle, tally);
+                self.expect_idle(cycle, results);
                 self.start(access.value, cycle);
             }
-            (CAVE_STATUS, false, _) if access.value & BUSY == 0 => self.expect_idle(cycle, tally),
+            (CAVE_STATUS, false, _) if access.value & BUSY == 0 => self.expect_idle(cycle, results),
             (_, true, Some(word)) => {
-                self.expect_idle(cycle, tally);
+                self.expect_idle(cycle, results);
                 self.words[word] = access.value;
                 self.words = cave::words(cave::state(self.words));
             }
             (_, false, Some(word)) => {
-                self.expect_idle(cycle, tally);
-                tally.compare(
+                self.expect_idle(cycle, results);
+                results.compare(
                     self.diverged || access.value == self.words[word],
                     Check::CaveState,
                     cycle,
@@ -110,7 +128,7 @@ impl CaveBoard {
         let trace = ruim_cave::trace(cave::state(self.words), rounds);
         for (round, number) in trace.iter().zip((0..trace.len()).rev()) {
             cycle += clocks(round, control & FIXED_LATENCY != 0);
-            self.owed.push_back(Round { number, state: round.state, cycle });
+            self.expected.push_back(Round { number, state: round.state, cycle });
             self.words = cave::words(round.state);
             for (counts, search) in round.searches.iter().flat_map(|pair| (0..2).zip(pair)) {
                 self.searches[counts]
@@ -120,20 +138,20 @@ impl CaveBoard {
         self.diverged = false;
     }
 
-    fn expect_idle(&mut self, cycle: u64, tally: &mut Tally) {
-        if let Some(round) = self.owed.front() {
+    fn expect_idle(&mut self, cycle: u64, results: &mut Results) {
+        if let Some(round) = self.expected.front() {
             let message =
                 format!("the core is idle, and its trace port never showed round {}", round.number);
-            tally.fail(Check::CaveLatency, cycle, message);
-            self.owed.clear();
+            results.fail(Check::CaveLatency, cycle, message);
+            self.expected.clear();
         }
     }
 
     /// Takes the state that the trace port showed from `cycle`.
-    pub fn round(&mut self, state: State, cycle: u64, tally: &mut Tally) {
-        let Some(round) = self.owed.pop_front() else {
+    fn round(&mut self, state: State, cycle: u64, results: &mut Results) {
+        let Some(round) = self.expected.pop_front() else {
             if !self.diverged && self.zeroised.is_none_or(|zeroised| cycle >= zeroised) {
-                tally.fail(
+                results.fail(
                     Check::CaveLatency,
                     cycle,
                     "the trace port shows a round, and no run is under way".into(),
@@ -142,13 +160,13 @@ impl CaveBoard {
             }
             return;
         };
-        self.runs += u64::from(self.owed.is_empty());
+        self.runs += u64::from(self.expected.is_empty());
         if self.diverged {
             return;
         }
         let on_time = !self.exact_timing || cycle == round.cycle;
         self.diverged = state != round.state || !on_time;
-        tally.compare(state == round.state, Check::CaveState, cycle, || {
+        results.compare(state == round.state, Check::CaveState, cycle, || {
             let fields = cave_fields(state).into_iter().zip(cave_fields(round.state));
             let lines = fields.filter(|(rtl, software)| rtl != software).map(
                 |((name, rtl), (_, software))| {
@@ -162,24 +180,24 @@ impl CaveBoard {
             format!("the state after round {} differs{}", round.number, lines.collect::<String>())
         });
         if self.exact_timing && state == round.state {
-            tally.compare(on_time, Check::CaveLatency, cycle, || {
+            results.compare(on_time, Check::CaveLatency, cycle, || {
                 format!(
                     "round {} ended at cycle {cycle}, and the latency model says {}",
                     round.number, round.cycle
                 )
             });
         }
-        if !self.exact_timing && self.owed.is_empty() {
-            self.check_latency_is_fixed(cycle, tally);
+        if !self.exact_timing && self.expected.is_empty() {
+            self.check_latency_is_fixed(cycle, results);
         }
     }
 
     /// A user's core may take as long as it likes, but in fixed-latency mode always equally long.
-    fn check_latency_is_fixed(&mut self, end: u64, tally: &mut Tally) {
+    fn check_latency_is_fixed(&mut self, end: u64, results: &mut Results) {
         let Some((start, eight)) = self.fixed_run else { return };
         let clocks = end.saturating_sub(start);
         let first = *self.fixed_clocks[usize::from(eight)].get_or_insert(clocks);
-        tally.compare(clocks == first, Check::CaveLatency, end, || {
+        results.compare(clocks == first, Check::CaveLatency, end, || {
             format!("a run with fixed latency took {clocks} clocks, and an earlier one {first}")
         });
     }

@@ -1,23 +1,91 @@
-//! Checks the RTL's blocks. It sees the bus, the trace port and the terminal's characters, and
-//! nothing of what firmware meant.
+//! Checks the design's blocks. A scoreboard watches the bus, the trace port and the characters on
+//! the line, and knows nothing of what firmware meant.
 
 mod cave;
 mod uart;
 
-pub use cave::CaveBoard;
-pub use uart::UartBoard;
-
+use crate::apb::Access;
+use crate::capabilities::{Block, Capabilities};
 use crate::checks::Check;
+use crate::device::{Inputs, Outputs};
+use crate::target::Evidence;
+use cave::CaveScoreboard;
+use ruim_cave::State;
+use ruim_line::terminal;
 use ruim_results::{Finding, Side};
+use uart::UartScoreboard;
 
-/// The comparisons made, and those that failed.
+/// What scoreboards are shown.
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    /// RST has changed.
+    Reset,
+    /// Firmware boots, or stops.
+    Firmware {
+        running: bool,
+    },
+    /// A clock of an access, refused or not, or the idle clock after it. The bus's outputs are as
+    /// its rising edge found them.
+    BusClock {
+        inputs: &'a Inputs,
+        #[expect(dead_code, reason = "no scoreboard checks single clocks yet")]
+        outputs: &'a Outputs,
+    },
+    /// An access has ended.
+    Access(Access),
+    /// The trace port shows the state after a CAVE round.
+    Round(State),
+    /// The card pulls I/O low.
+    CardFalls,
+    Terminal(&'a terminal::Event),
+}
+
+trait Observer {
+    fn see(&mut self, cycle: u64, event: Event<'_>, results: &mut Results);
+
+    /// Adds what it has measured, at the end of a test.
+    fn measure(&self, _evidence: &mut Evidence) {}
+}
+
+/// The scoreboards that suit one design.
+pub struct Scoreboards {
+    observers: Vec<Box<dyn Observer>>,
+    pub results: Results,
+}
+
+impl Scoreboards {
+    pub fn new(Capabilities { uart, cave, .. }: Capabilities) -> Self {
+        let mut observers: Vec<Box<dyn Observer>> = Vec::new();
+        if uart >= Block::Registers {
+            observers.push(Box::new(UartScoreboard::new(uart == Block::ExactTiming)));
+        }
+        if cave >= Block::Registers {
+            observers.push(Box::new(CaveScoreboard::new(cave == Block::ExactTiming)));
+        }
+        Self { observers, results: Results::default() }
+    }
+
+    #[inline]
+    pub fn see(&mut self, cycle: u64, event: Event<'_>) {
+        for observer in &mut self.observers {
+            observer.see(cycle, event, &mut self.results);
+        }
+    }
+
+    pub fn measure(&self, evidence: &mut Evidence) {
+        evidence.block_comparisons = self.results.comparisons;
+        self.observers.iter().for_each(|observer| observer.measure(evidence));
+    }
+}
+
+/// The comparisons made, and the findings that have not been taken yet.
 #[derive(Default)]
-pub struct Tally {
-    pub comparisons: u64,
+pub struct Results {
+    comparisons: u64,
     pub findings: Vec<Finding>,
 }
 
-impl Tally {
+impl Results {
     #[inline]
     pub fn compare(
         &mut self,
@@ -34,7 +102,10 @@ impl Tally {
 
     #[cold]
     pub fn fail(&mut self, check: Check, cycle: u64, message: String) {
-        self.findings
-            .push(Finding { culprit: Some(Side::Card), ..check.error(message).at_cycle(cycle) });
+        self.blame_card(check.error(message), cycle);
+    }
+
+    pub fn blame_card(&mut self, finding: Finding, cycle: u64) {
+        self.findings.push(Finding { culprit: Some(Side::Card), ..finding.at_cycle(cycle) });
     }
 }

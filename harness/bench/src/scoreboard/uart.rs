@@ -1,13 +1,15 @@
 //! Follows the UART: each byte crosses it unchanged, once and in order, at the time that its
 //! registers say, and its flags tell the truth.
 
-use super::Tally;
+use super::{Event, Observer, Results};
+use crate::apb::Access;
 use crate::checks::Check;
-use crate::firmware::Access;
+use crate::device::Inputs;
 use crate::registers::uart::*;
 use crate::registers::{UART_CTRL, UART_DATA, UART_GUARD, UART_NULL, UART_STATUS};
 use ruim_iso7816::t0::NULL;
 use ruim_iso7816::{Convention, Rate, Side};
+use ruim_line::terminal::Event as Terminal;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -34,8 +36,10 @@ struct Flag {
 }
 
 #[derive(Default)]
-pub struct UartBoard {
+pub struct UartScoreboard {
     exact_timing: bool,
+    /// Without firmware the vector works the registers, and says itself what must follow.
+    firmware_runs: bool,
     control: u32,
     guard: u32,
     null_period: u32,
@@ -54,16 +58,47 @@ pub struct UartBoard {
     /// Bad or refused copies of one character so far.
     repeats: u32,
     latest: Option<StartEdge>,
+    /// When the card last pulled the line low, for an error signal too.
+    latest_fall: u64,
     flags: [Flag; FLAGS.len()],
 }
 
-impl UartBoard {
+impl Observer for UartScoreboard {
+    fn see(&mut self, cycle: u64, event: Event<'_>, results: &mut Results) {
+        match event {
+            Event::Firmware { running } => {
+                *self = Self { firmware_runs: running, ..Self::new(self.exact_timing) }
+            }
+            _ if !self.firmware_runs => {}
+            Event::BusClock {
+                inputs: &Inputs { psel: true, penable: false, pwrite: true, paddr, pwdata, .. },
+                ..
+            } => self.write_begins(paddr, pwdata, cycle + 1),
+            Event::Access(access) if !access.refused => self.access(access, cycle, results),
+            Event::CardFalls => self.latest_fall = cycle,
+            Event::Terminal(event) => match *event {
+                Terminal::Sending { byte, parity_ok, start, rate } => {
+                    self.terminal_sends(byte, parity_ok, start, rate)
+                }
+                Terminal::Receiving { start, rate } => self.card_starts(start, rate, results),
+                Terminal::Sampled { levels } => self.card_sent(levels, results),
+                Terminal::Accepting => self.terminal_answers(None),
+                Terminal::Refusing { until } => self.terminal_answers(Some(until)),
+                Terminal::ExchangeEnded => self.check_empty(cycle, results),
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+}
+
+impl UartScoreboard {
     pub fn new(exact_timing: bool) -> Self {
         Self { exact_timing, ..Self::default() }
     }
 
     /// Takes a write whose access phase is `cycle`. It may act in any wait state that follows.
-    pub fn write_begins(&mut self, address: u8, value: u32, cycle: u64) {
+    fn write_begins(&mut self, address: u8, value: u32, cycle: u64) {
         match address {
             UART_DATA => self.outbound.push_back((value as u8, cycle)),
             UART_NULL if !self.exact_timing => self.other_null_period = (u64::MAX, value),
@@ -71,19 +106,17 @@ impl UartBoard {
         }
     }
 
-    /// Takes an access that was not refused, and ended at `cycle`. The card last pulled the line
-    /// low at `latest_fall`.
-    pub fn access(
+    /// Takes an access that was not refused, and ended at `cycle`.
+    fn access(
         &mut self,
         Access { address, write, value, .. }: Access,
         cycle: u64,
-        latest_fall: u64,
-        tally: &mut Tally,
+        results: &mut Results,
     ) {
         match (address, write) {
             (UART_DATA, false) if value & DATA_VALID != 0 => {
                 let sent = self.inbound.pop_front();
-                tally.compare(sent == Some(value), Check::UartRx, cycle, || {
+                results.compare(sent == Some(value), Check::UartRx, cycle, || {
                     format!(
                         "firmware read {}, and the terminal sent {}",
                         entry(Some(value)),
@@ -91,7 +124,7 @@ impl UartBoard {
                     )
                 });
             }
-            (UART_STATUS, false) => self.check_flags(value, cycle, tally),
+            (UART_STATUS, false) => self.check_flags(value, cycle, results),
             (UART_STATUS, true) => {
                 let cleared =
                     self.flags.iter_mut().zip(FLAGS).filter(|(_, (bit, _))| value & bit != 0);
@@ -110,7 +143,7 @@ impl UartBoard {
                 self.hinder_until(cycle);
             }
             (UART_NULL, true) => {
-                self.check_no_null_is_overdue(cycle, latest_fall, tally);
+                self.check_no_null_is_overdue(cycle, results);
                 self.other_null_period = (cycle + self.pipeline(), self.null_period);
                 self.null_period = value;
                 self.hinder_until(cycle);
@@ -120,8 +153,8 @@ impl UartBoard {
     }
 
     /// The terminal starts a character.
-    pub fn terminal_sends(&mut self, byte: u8, parity_ok: bool, cycle: u64, rate: Rate) {
-        self.terminal_falls(cycle, rate);
+    fn terminal_sends(&mut self, byte: u8, parity_ok: bool, cycle: u64, rate: Rate) {
+        self.latest = Some(StartEdge { cycle, side: Side::Terminal, rate });
         if !parity_ok {
             self.cause(PARITY_ERROR, cycle, rate);
         }
@@ -135,13 +168,8 @@ impl UartBoard {
         }
     }
 
-    /// The terminal pulls an idle line low, for a character or a glitch.
-    pub fn terminal_falls(&mut self, cycle: u64, rate: Rate) {
-        self.latest = Some(StartEdge { cycle, side: Side::Terminal, rate });
-    }
-
     /// The card starts a character.
-    pub fn card_starts(&mut self, cycle: u64, rate: Rate, tally: &mut Tally) {
+    fn card_starts(&mut self, cycle: u64, rate: Rate, results: &mut Results) {
         let repeated = self.sending.is_some();
         let written =
             self.outbound.front().copied().filter(|&(_, written)| !repeated && written < cycle);
@@ -166,14 +194,14 @@ impl UartBoard {
             let due = earliest.max(ready).max(self.unhindered_from);
             let in_time =
                 cycle >= earliest && (!self.exact_timing || cycle <= due + slack(latest.rate));
-            tally.compare(in_time, Check::UartTiming, cycle, || {
+            results.compare(in_time, Check::UartTiming, cycle, || {
                 format!("a character started at cycle {cycle}, and the UART's registers say {due}")
             });
         }
     }
 
     /// The levels that the card drove for the character that it started last.
-    pub fn card_sent(&mut self, levels: u16, tally: &mut Tally) {
+    fn card_sent(&mut self, levels: u16, results: &mut Results) {
         let convention =
             if self.control & INVERSE != 0 { Convention::Inverse } else { Convention::Direct };
         if let (Some(written), Some(byte)) = (self.overtaken.take(), self.sending)
@@ -184,7 +212,7 @@ impl UartBoard {
             self.sending = Some(NULL);
         }
         let (written, cycle) = (self.sending, self.latest.map_or(0, |start| start.cycle));
-        tally.compare(
+        results.compare(
             written.map(|byte| convention.levels(byte)) == Some(levels),
             Check::UartTx,
             cycle,
@@ -201,7 +229,7 @@ impl UartBoard {
     }
 
     /// The terminal accepts that character, or refuses it with an error signal until `Some(cycle)`.
-    pub fn terminal_answers(&mut self, refused_until: Option<u64>) {
+    fn terminal_answers(&mut self, refused_until: Option<u64>) {
         match (refused_until, self.latest) {
             (Some(until), Some(start)) if self.control & ERROR_SIGNAL != 0 => {
                 self.hinder_until(until);
@@ -216,13 +244,13 @@ impl UartBoard {
     }
 
     /// An exchange has ended, so nothing may be left inside the UART.
-    pub fn check_empty(&mut self, cycle: u64, tally: &mut Tally) {
+    fn check_empty(&mut self, cycle: u64, results: &mut Results) {
         let (unread, unsent) =
             (self.inbound.front().copied(), self.outbound.front().map(|&(byte, _)| byte.into()));
-        tally.compare(unread.is_none(), Check::UartRx, cycle, || {
+        results.compare(unread.is_none(), Check::UartRx, cycle, || {
             format!("{} never reached firmware", entry(unread))
         });
-        tally.compare(unsent.is_none(), Check::UartTx, cycle, || {
+        results.compare(unsent.is_none(), Check::UartTx, cycle, || {
             format!("{} never reached the line", entry(unsent))
         });
         self.inbound.clear();
@@ -266,13 +294,13 @@ impl UartBoard {
         (self.repeats - 1) % 8 == self.control >> RETRIES_SHIFT & 7
     }
 
-    fn check_no_null_is_overdue(&self, cycle: u64, latest_fall: u64, tally: &mut Tally) {
+    fn check_no_null_is_overdue(&self, cycle: u64, results: &mut Results) {
         let sends_nulls = self.null_period != 0 && !self.has_given_up();
         let Some(latest) = self.latest.filter(|_| self.exact_timing && sends_nulls) else { return };
         let silence =
             latest.rate.clocks(self.gap(latest).max(self.null_period.into()).max(REPEAT_ETUS));
-        let due = (latest.cycle.max(latest_fall) + silence).max(self.unhindered_from);
-        tally.compare(cycle <= due + slack(latest.rate), Check::UartTiming, due, || {
+        let due = (latest.cycle.max(self.latest_fall) + silence).max(self.unhindered_from);
+        results.compare(cycle <= due + slack(latest.rate), Check::UartTiming, due, || {
             "a NULL byte was due and never came".into()
         });
     }
@@ -282,7 +310,7 @@ impl UartBoard {
         flags.for_each(|(flag, _)| flag.cause = Some(start..start + rate.clocks(13)));
     }
 
-    fn check_flags(&self, status: u32, cycle: u64, tally: &mut Tally) {
+    fn check_flags(&self, status: u32, cycle: u64, results: &mut Results) {
         let wrong = self.flags.iter().zip(FLAGS).find(|(flag, (bit, _))| {
             match (&flag.cause, status & bit != 0) {
                 (None, set) => set,
@@ -290,7 +318,7 @@ impl UartBoard {
                 (Some(cause), false) => cause.start >= flag.cleared && cause.end < cycle,
             }
         });
-        tally.compare(wrong.is_none(), Check::UartFlags, cycle, || {
+        results.compare(wrong.is_none(), Check::UartFlags, cycle, || {
             let (bit, name) = wrong.map_or((0, ""), |(_, flag)| flag);
             format!(
                 "{name} is {}",

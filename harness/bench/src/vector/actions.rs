@@ -1,12 +1,13 @@
 //! Parses the lines that do something.
 
 use super::line::{Parsed, Span};
-use super::{Action, CaveRun, Expectation, Operation, Pattern, cave_fields};
+use super::{Action, Expectation, Operation, Pattern, cave_fields};
 use crate::checks::CHECKS;
-use crate::firmware::{Acknowledge, Corruption, Setting};
+use crate::firmware::{CaveRun, Setting};
 use crate::registers::REGISTERS;
 use ruim_cave::{Rounds, State};
 use ruim_iso7816::{Culprit, RULES, Rate, Rule, Side};
+use ruim_line::card::{Acknowledge, Corruption};
 
 /// No count of cycles in a vector may be greater, so sums of them cannot overflow.
 const MOST_CYCLES: u64 = 1_000_000_000_000;

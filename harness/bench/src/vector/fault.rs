@@ -1,50 +1,18 @@
 //! The `fault` and `cut` lines: what the terminal does wrong on purpose.
 
 use super::line::{Options, Parsed, Span};
+use ruim_line::FaultKind;
 
-/// A fault, and the characters or blocks of the next line that it strikes.
+/// A `fault` line.
 #[derive(Clone, Copy, Debug)]
 pub struct Fault {
-    pub(crate) kind: FaultKind,
-    pub(crate) name: &'static str,
-    /// Counted from 1 among those of the side that the fault concerns; `None` is all of them.
-    pub(crate) at: Option<u32>,
-    /// How many copies in a row it strikes.
-    pub(crate) times: u32,
+    name: &'static str,
+    plan: ruim_line::Fault,
 }
 
-/// Times are in etus from the character's start edge.
+/// A `cut` line: a loss of power or a reset in mid-command.
 #[derive(Clone, Copy, Debug)]
-pub enum FaultKind {
-    // On the terminal's characters.
-    Parity { repeat: f64 },
-    Glitch { clocks: u64, at: Option<f64> },
-    Rate { percent: f64 },
-    Jitter { etus: f64 },
-    Gap { etus: f64 },
-    // On the card's characters.
-    Refuse { start: f64, length: f64 },
-    Collide { bit: u8, signal: bool },
-    // On T=1 blocks.
-    Edc,
-    Sequence,
-    Pcb,
-    Lose,
-    Abort,
-    // On a reset.
-    ResetLow { clocks: u64 },
-    Order,
-}
-
-/// A loss of power or a reset in mid-command.
-#[derive(Clone, Copy, Debug)]
-pub struct Cut {
-    /// How many characters of either side pass first.
-    pub(crate) characters: u32,
-    /// Clocks that pass after the last of them.
-    pub(crate) after: u64,
-    pub(crate) power: bool,
-}
+pub struct Cut(ruim_line::Cut);
 
 /// A fault's name, its options, and how they are read.
 type Form = (&'static str, &'static [&'static str], fn(&Options<'_>) -> Parsed<FaultKind>);
@@ -91,6 +59,16 @@ const FORMS: [Form; 14] = [
 ];
 
 impl Fault {
+    /// The word after `fault`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What is to be injected, and where.
+    pub fn plan(&self) -> ruim_line::Fault {
+        self.plan
+    }
+
     pub(super) fn parse(mut words: Span<'_>) -> Parsed<Self> {
         let (name, option_names, read) = words.word().one_of(&FORMS.map(|form| (form.0, form)))?;
         if option_names.is_empty() {
@@ -105,15 +83,23 @@ impl Fault {
             .map(|at| at.number(1..=100_000))
             .transpose()?;
         let times = options.number("times", 1..=100)?.unwrap_or(1);
-        Ok(Self { kind, name, at: at.or((!everywhere).then_some(1)), times })
+        Ok(Self {
+            name,
+            plan: ruim_line::Fault::new(kind, at.or((!everywhere).then_some(1)), times),
+        })
     }
 }
 
 impl Cut {
+    /// What is to be cut, and when.
+    pub fn plan(self) -> ruim_line::Cut {
+        self.0
+    }
+
     pub(super) fn parse(mut words: Span<'_>) -> Parsed<Self> {
         let characters = words.word().number(0..=100_000)?;
         let power = words.word().one_of(&[("power", true), ("reset", false)])?;
         let after = words.options(&["after"])?.number("after", 0..=1_000_000_000)?.unwrap_or(0);
-        Ok(Self { characters, after, power })
+        Ok(Self(ruim_line::Cut::new(characters, after, power)))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::actions::{self, ACTIONS};
 use super::line::{self, Line, Parsed, Span, Syntax};
-use super::{Action, Cut, Expectation, Fault, Step, Test};
+use super::{Action, Cut, ExactTiming, Expectation, Fault, Step, Test};
 use ruim_card::{Edition, Profile};
 use ruim_results::SourceLine;
 use ruim_text::{FileError, Located};
@@ -46,7 +46,7 @@ impl VectorFile {
             shared: CardDraft {
                 profile: profile.clone(),
                 sets: Vec::new(),
-                needs_exact_timing: false,
+                needs_exact_timing: ExactTiming::default(),
             },
             loaded: HashMap::new(),
             names: HashSet::new(),
@@ -70,7 +70,7 @@ impl VectorFile {
 struct CardDraft {
     profile: Profile,
     sets: Vec<Set>,
-    needs_exact_timing: bool,
+    needs_exact_timing: ExactTiming,
 }
 
 #[derive(Clone)]
@@ -155,7 +155,12 @@ impl<Lines: Iterator<Item = Parsed<Line>>> Parser<'_, Lines> {
             match DECLARATIONS.into_iter().find(|name| keyword.is(name)) {
                 Some("exit") => self.lines.by_ref().for_each(drop),
                 Some("needs") => {
-                    card.needs_exact_timing = words.one_of(&[("exact-timing", true)])?
+                    words.word().one_of(&[("exact-timing", ())])?;
+                    let needs = &mut card.needs_exact_timing;
+                    let both = words.is_empty();
+                    let uart = both || words.one_of(&[("uart", true), ("cave", false)])?;
+                    needs.uart |= uart;
+                    needs.cave |= both || !uart;
                 }
                 Some("covers") => {
                     words.word();

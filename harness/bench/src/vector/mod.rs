@@ -6,13 +6,13 @@ mod file;
 mod line;
 mod pattern;
 
-pub use fault::{Cut, Fault, FaultKind};
+pub use fault::{Cut, Fault};
 pub use file::VectorFile;
 pub use pattern::Pattern;
 
-use crate::firmware::Setting;
+use crate::firmware::{CaveRun, Setting};
 use ruim_card::Profile;
-use ruim_cave::{Rounds, State};
+use ruim_cave::State;
 use ruim_iso7816::{Rate, Side};
 use ruim_results::SourceLine;
 
@@ -26,8 +26,7 @@ pub struct Test {
     pub(crate) written_for: Profile,
     /// Whether a `set` or `profile` line made the card differ from the run's.
     pub personalised: bool,
-    /// Whether it holds only for hardware that keeps our blocks' timing to the clock.
-    pub(crate) needs_exact_timing: bool,
+    pub(crate) needs_exact_timing: ExactTiming,
     pub(crate) steps: Vec<Step>,
 }
 
@@ -81,16 +80,16 @@ pub(crate) enum Action {
     },
 }
 
-/// One run of the CAVE core alone.
-#[derive(Clone, Copy, Debug)]
-pub struct CaveRun {
-    pub(crate) state: State,
-    pub(crate) rounds: Rounds,
-    pub(crate) fixed_latency: bool,
+/// The blocks whose timing a test measures to the clock.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ExactTiming {
+    pub uart: bool,
+    pub cave: bool,
 }
 
 /// Work on the contacts or the bus, below the level of commands.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Operation {
     WaitClocks(u64),
     WaitEtus(u64),

@@ -9,7 +9,7 @@ use crate::{Verdict, interrupt, waves};
 use anyhow::{Context, ensure};
 use failures::Failures;
 use ruim::cache::digest;
-use ruim_bench::{Hardware, Test, VectorFile};
+use ruim_bench::{Test, VectorFile};
 use ruim_card::Profile;
 use ruim_random::{Generator, Subject};
 use ruim_reader::Risk;
@@ -115,12 +115,7 @@ fn subject(target: &TargetArgs, profile: &Profile, seed: u64) -> anyhow::Result<
     Ok(match target.target {
         Kind::Model => Subject::Model,
         Kind::Pcsc => Subject::Reader { atr: atr()?, verify: target.reader.allows(Risk::Pin) },
-        Kind::Rtl => match target.design.open()?.hardware() {
-            Hardware::Blocks { exact_uart_timing, .. } => {
-                Subject::Blocks { own_uart: exact_uart_timing }
-            }
-            Hardware::WholeCard => Subject::Card { atr: atr()? },
-        },
+        Kind::Rtl => Subject::of(target.design.open()?.capabilities(), atr)?,
     })
 }
 

@@ -4,35 +4,19 @@
 //! as plain sequential code, needs no thread, and a reset simply drops it. Its own instructions
 //! take no simulated time.
 
+use crate::apb::{self, Access, Master};
 use crate::checks::Check;
 use crate::device::{Inputs, Outputs};
-use crate::registers;
-use ruim_results::Finding;
+use crate::target::Halt;
 use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
-/// Wait states beyond which an access counts as hung.
-const MOST_WAIT_STATES: u64 = 1000;
-
-/// A finished bus access.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Access {
-    pub address: u8,
-    pub write: bool,
-    /// Written or read.
-    pub value: u32,
-    pub refused: bool,
-}
-
 #[derive(Clone, Copy, Debug, Default)]
 enum Wait {
-    Bus {
-        address: u8,
-        value: Option<u32>,
-    },
+    Bus(Master),
     Irq {
         until: u64,
     },
@@ -71,16 +55,16 @@ impl Port {
 
     /// A write if there is a value, and otherwise a read.
     pub async fn access(&self, address: u8, value: Option<u32>) -> Access {
-        self.wait(Wait::Bus { address, value }).await;
+        self.wait(Wait::Bus(Master::new(address, value))).await;
         self.0.access.get()
     }
 
-    pub async fn read(&self, address: u8) -> Result<u32, Crash> {
-        self.access(address, None).await.granted()
+    pub async fn read(&self, address: u8) -> Result<u32, Halt> {
+        Ok(self.access(address, None).await.granted()?)
     }
 
-    pub async fn write(&self, address: u8, value: u32) -> Result<(), Crash> {
-        self.access(address, Some(value)).await.granted().map(drop)
+    pub async fn write(&self, address: u8, value: u32) -> Result<(), Halt> {
+        Ok(self.access(address, Some(value)).await.granted().map(drop)?)
     }
 
     /// Waits for the interrupt line, at most until that cycle.
@@ -100,38 +84,28 @@ impl Port {
     }
 }
 
-/// Hardware has misbehaved so that firmware cannot go on.
-pub type Crash = Box<Finding>;
-
-impl Access {
-    fn granted(self) -> Result<u32, Crash> {
-        if !self.refused {
-            return Ok(self.value);
-        }
-        let kind = if self.write { "write to" } else { "read of" };
-        Err(Check::Bus
-            .error(format!("a {kind} {} was refused", registers::name(self.address)))
-            .into())
+impl From<apb::Error> for Halt {
+    fn from(error: apb::Error) -> Self {
+        Check::Bus.halt(error.to_string())
     }
 }
 
-type Task = Pin<Box<dyn Future<Output = Result<(), Crash>>>>;
+type Task = Pin<Box<dyn Future<Output = Result<(), Halt>>>>;
 
-/// A task, and the APB master that serves it.
+/// A task, and what it waits for.
 #[derive(Default)]
 pub struct Processor {
     task: Option<Task>,
     port: Port,
-    wait_states: u64,
 }
 
 impl Processor {
-    pub fn start<F: Future<Output = Result<(), Crash>> + 'static>(
+    pub fn start<F: Future<Output = Result<(), Halt>> + 'static>(
         program: impl FnOnce(Port) -> F,
     ) -> Self {
         let port = Port::default();
         port.0.wait.set(Wait::Ready);
-        Self { task: Some(Box::pin(program(port.clone()))), port, wait_states: 0 }
+        Self { task: Some(Box::pin(program(port.clone()))), port }
     }
 
     /// Whether it leaves the bus alone until the terminal does something.
@@ -142,15 +116,14 @@ impl Processor {
     /// Runs the task as far as it can go at `cycle` and sets the bus's inputs for the next clock.
     /// Returns the cycle at which it must be called again, unless the interrupt line rises first.
     #[inline]
-    pub fn run(&mut self, cycle: u64, irq: bool, inputs: &mut Inputs) -> Result<u64, Crash> {
+    pub fn run(&mut self, cycle: u64, irq: bool, inputs: &mut Inputs) -> Result<u64, Halt> {
         loop {
             match self.port.0.wait.get() {
                 Wait::Irq { until } if !irq && cycle < until => return Ok(until),
                 Wait::Sleep { until } if cycle < until => return Ok(until),
                 Wait::Ended => return Ok(u64::MAX),
-                Wait::Bus { address, value } => {
-                    (inputs.psel, inputs.paddr, inputs.pwrite) = (true, address, value.is_some());
-                    inputs.pwdata = value.unwrap_or(inputs.pwdata);
+                Wait::Bus(master) => {
+                    master.drive(inputs);
                     return Ok(cycle + 1);
                 }
                 _ => self.resume(cycle)?,
@@ -158,7 +131,7 @@ impl Processor {
         }
     }
 
-    fn resume(&mut self, cycle: u64) -> Result<(), Crash> {
+    fn resume(&mut self, cycle: u64) -> Result<(), Halt> {
         self.port.0.cycle.set(cycle);
         self.port.0.wait.set(Wait::Ended);
         let polled = self
@@ -177,25 +150,13 @@ impl Processor {
         &mut self,
         inputs: &mut Inputs,
         outputs: &Outputs,
-    ) -> Result<Option<Access>, Crash> {
-        if !inputs.penable {
-            (inputs.penable, self.wait_states) = (true, 0);
+    ) -> Result<Option<Access>, Halt> {
+        let Wait::Bus(mut master) = self.port.0.wait.get() else { return Ok(None) };
+        let Some(access) = master.clocked(outputs)? else {
+            self.port.0.wait.set(Wait::Bus(master));
             return Ok(None);
-        }
-        if !outputs.pready {
-            self.wait_states += 1;
-            if self.wait_states <= MOST_WAIT_STATES {
-                return Ok(None);
-            }
-            let register = registers::name(inputs.paddr);
-            return Err(Check::Bus
-                .error(format!("PREADY stayed low for {MOST_WAIT_STATES} clocks on {register}"))
-                .into());
-        }
+        };
         (inputs.psel, inputs.penable) = (false, false);
-        let value = if inputs.pwrite { inputs.pwdata } else { outputs.prdata };
-        let access =
-            Access { address: inputs.paddr, write: inputs.pwrite, value, refused: outputs.pslverr };
         self.port.0.access.set(access);
         self.port.0.wait.set(Wait::Ready);
         Ok(Some(access))

@@ -1,18 +1,24 @@
 //! The terminal's side of T=0 (ISO/IEC 7816-3 clause 10).
 
-use super::{Terminal, with_grace};
-use crate::apdu;
-use crate::target::Halt;
-use ruim_card::{Direction, command_info};
+use super::{Terminal, Transceiver, give_up, with_grace};
 use ruim_iso7816::t0::{self, Procedure};
 
-impl Terminal {
+/// The header and the data that T=0 sends: a missing P3 is zero, and an Le after data is dropped.
+pub fn tpdu(command: &[u8]) -> ([u8; 5], &[u8]) {
+    let header: [u8; 5] = std::array::from_fn(|index| command.get(index).copied().unwrap_or(0));
+    let body = command.get(5..).unwrap_or_default();
+    (header, &body[..body.len().min(header[4].into())])
+}
+
+impl<T: Transceiver> Terminal<T> {
     /// Returns the header with the data that the card took, and the card's data and status.
-    pub(super) fn t0_exchange(&mut self, command: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Halt> {
-        let (header @ [cla, ins, _, _, p3], mut unsent) = apdu::tpdu(command);
-        // P3=00 asks for 256 bytes only of a command that returns data.
-        let no_data = p3 == 0
-            && command_info(cla, ins).is_some_and(|info| info.direction != Direction::FromCard);
+    pub(super) fn t0_exchange(
+        &mut self,
+        command: &[u8],
+        may_return_data: bool,
+    ) -> Result<(Vec<u8>, Vec<u8>), T::Error> {
+        let (header @ [_, ins, _, _, p3], mut unsent) = tpdu(command);
+        let no_data = p3 == 0 && !may_return_data;
         let mut unreceived =
             if no_data || !unsent.is_empty() { 0 } else { t0::expected_length(p3) };
         let (mut sent, mut response) = (header.to_vec(), Vec::with_capacity(unreceived + 2));
@@ -31,9 +37,7 @@ impl Terminal {
                     return Ok((sent, response));
                 }
                 None => {
-                    return Err(Halt::NoResponse(format!(
-                        "{byte:02X} is no procedure byte for INS {ins:02X}"
-                    )));
+                    return give_up(format!("{byte:02X} is no procedure byte for INS {ins:02X}"));
                 }
             };
             let part;
@@ -47,15 +51,15 @@ impl Terminal {
         }
     }
 
-    fn t0_receive(&mut self, wait: u64, what: &str) -> Result<u8, Halt> {
-        let received = self.receive(wait)?;
-        Ok(received
-            .ok_or_else(|| Halt::NoResponse(format!("the card was silent when {what} was due")))?
-            .byte)
+    fn t0_receive(&mut self, wait: u64, what: &str) -> Result<u8, T::Error> {
+        match self.receive(wait)? {
+            Some(received) => Ok(received.byte),
+            None => give_up(format!("the card was silent when {what} was due")),
+        }
     }
 
-    /// Takes characters as they come, for a `receive` line.
-    pub fn receive_bytes(&mut self, count: usize) -> Result<Vec<u8>, Halt> {
+    /// Takes characters as they come.
+    pub fn receive_bytes(&mut self, count: usize) -> Result<Vec<u8>, T::Error> {
         let wait = with_grace(self.atr.work_wait());
         (0..count).map(|_| self.t0_receive(wait, "a character")).collect()
     }

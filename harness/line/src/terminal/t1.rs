@@ -1,9 +1,7 @@
 //! The terminal's side of T=1 (ISO/IEC 7816-3 clause 11).
 
-use super::injector::kind;
-use super::{Terminal, with_grace};
-use crate::checks::Check;
-use crate::target::Halt;
+use super::{Anomaly, Terminal, Transceiver, give_up, with_grace};
+use crate::injector::kind;
 use ruim_iso7816::Atr;
 use ruim_iso7816::t1::{Block, BlockError, Control, Pcb, Reason};
 
@@ -14,24 +12,29 @@ const MOST_RESPONSE_BYTES: usize = 65_538;
 const UNDEFINED_PCB: u8 = 0xDF;
 
 /// Where the terminal stands in the protocol.
-pub struct Link {
+pub(super) struct State {
     /// N(S) of the terminal's next new I-block, and of the card's.
     ns: bool,
     nr: bool,
     ifsc: u8,
 }
 
-impl Link {
+impl State {
     pub fn new(atr: &Atr) -> Self {
         Self { ns: false, nr: false, ifsc: atr.ifsc().clamp(1, 254) }
     }
 }
 
-impl Terminal {
-    pub(super) fn t1_exchange(&mut self, command: &[u8]) -> Result<Vec<u8>, Halt> {
+impl<T: Transceiver> Terminal<T> {
+    pub(super) fn t1_exchange(&mut self, command: &[u8]) -> Result<Vec<u8>, T::Error> {
         let mut unsent = command;
         let mut block = loop {
-            if self.injector.strike(self.injector.blocks + 1, 0, kind!(Abort => ())).is_some() {
+            if self
+                .line
+                .injector
+                .inject(self.line.injector.blocks + 1, 0, kind!(Abort => ()))
+                .is_some()
+            {
                 self.request(Control::Abort, &[])?;
                 unsent = command;
             }
@@ -58,9 +61,9 @@ impl Terminal {
                 return Ok(response);
             }
             if response.len() > MOST_RESPONSE_BYTES {
-                return Err(Halt::NoResponse(format!(
+                return give_up(format!(
                     "the card's chain is longer than {MOST_RESPONSE_BYTES} bytes"
-                )));
+                ));
             }
             let nr = self.t1.nr;
             let ready = Block::new(Pcb::R { nr, reason: Reason::None }, []);
@@ -69,29 +72,30 @@ impl Terminal {
         }
     }
 
-    /// Sends an S-block for an `ifsd` or `resynch` line.
-    pub fn control(&mut self, control: Control, inf: &[u8]) -> Result<(), Halt> {
-        if self.protocol != 1 {
-            return Err(Halt::Failed(Check::Vector.error("this line needs T=1").into()));
-        }
+    /// Sends a request in an S-block, and awaits its response. T=1 must be in use.
+    pub fn control(&mut self, control: Control, inf: &[u8]) -> Result<(), T::Error> {
         self.request(control, inf)?;
         self.end_exchange()
     }
 
-    fn request(&mut self, control: Control, inf: &[u8]) -> Result<(), Halt> {
+    fn request(&mut self, control: Control, inf: &[u8]) -> Result<(), T::Error> {
         let agreed =
             |answer: &Block| answer.pcb == Pcb::S { control, response: true } && answer.inf == inf;
         self.converse(&Block::new(Pcb::S { control, response: false }, inf), agreed)?;
         if control == Control::Resynch {
-            self.t1 = Link::new(&self.atr);
+            self.t1 = State::new(&self.atr);
         }
         Ok(())
     }
 
     /// Sends a block until the card's answer is one that is `wanted`, granting its requests meanwhile.
-    fn converse(&mut self, block: &Block, wanted: impl Fn(&Block) -> bool) -> Result<Block, Halt> {
-        self.injector.blocks += 1;
-        let index = self.injector.blocks;
+    fn converse(
+        &mut self,
+        block: &Block,
+        wanted: impl Fn(&Block) -> bool,
+    ) -> Result<Block, T::Error> {
+        self.line.injector.blocks += 1;
+        let index = self.line.injector.blocks;
         let (mut next, mut waits) = (block.clone(), 1);
         let (mut failures, mut copies, mut answers) = (0, 0, 0);
         while failures < MOST_TRIES {
@@ -99,7 +103,9 @@ impl Terminal {
             self.send_block(next, is_copy.then_some((index, copies)))?;
             copies += u32::from(is_copy);
             let mut answer = self.receive_block(std::mem::replace(&mut waits, 1))?;
-            if answer.is_ok() && self.injector.strike(index, answers, kind!(Lose => ())).is_some() {
+            if answer.is_ok()
+                && self.line.injector.inject(index, answers, kind!(Lose => ())).is_some()
+            {
                 answer = Err(Reason::Edc);
             }
             answers += 1;
@@ -130,7 +136,7 @@ impl Terminal {
                         Block::new(Pcb::S { control: Control::Abort, response: true }, []),
                         None,
                     )?;
-                    return Err(Halt::NoResponse("the card aborted the chain".into()));
+                    return give_up("the card aborted the chain");
                 }
                 Ok(Block { pcb: Pcb::R { nr, .. }, .. }) => {
                     let again = if matches!(block.pcb, Pcb::I { ns, .. } if ns == nr) {
@@ -138,15 +144,11 @@ impl Terminal {
                     } else {
                         recovery(Reason::Other)
                     };
-                    if failures == 0 && !self.injector.has_faults() {
+                    if failures == 0 && !self.line.injector.has_faults() {
                         let message =
                             "the card answered a sound block with an R-block that rejects it"
                                 .into();
-                        self.rig.tally.fail(
-                            Check::UnprovokedRecovery,
-                            self.latest_start(),
-                            message,
-                        );
+                        self.report(Anomaly::UnprovokedRecovery, message);
                     }
                     again
                 }
@@ -156,37 +158,35 @@ impl Terminal {
             failures += 1;
         }
         if matches!(block.pcb, Pcb::S { control: Control::Resynch, .. }) {
-            return Err(Halt::NoResponse(format!("RESYNCH failed {MOST_TRIES} times")));
+            return give_up(format!("RESYNCH failed {MOST_TRIES} times"));
         }
         // The command is not sent again: the card may have carried it out already.
         self.request(Control::Resynch, &[])?;
-        Err(Halt::NoResponse(format!(
-            "a block failed {MOST_TRIES} times, and the terminal resynchronised"
-        )))
+        give_up(format!("a block failed {MOST_TRIES} times, and the terminal resynchronised"))
     }
 
-    /// `place` is the block's number on this line and the copy's, if a fault may strike it.
-    fn send_block(&mut self, mut block: Block, place: Option<(u32, u32)>) -> Result<(), Halt> {
+    /// `place` is the block's number in this exchange and the copy's, if it may get a fault.
+    fn send_block(&mut self, mut block: Block, place: Option<(u32, u32)>) -> Result<(), T::Error> {
         let (edc, (index, copy)) = (self.atr.edc(), place.unwrap_or((0, 0)));
         if let Pcb::I { ns: number, .. } | Pcb::R { nr: number, .. } = &mut block.pcb {
-            *number ^= self.injector.strike(index, copy, kind!(Sequence => ())).is_some();
+            *number ^= self.line.injector.inject(index, copy, kind!(Sequence => ())).is_some();
         }
         let mut bytes = block.encode(edc);
-        if self.injector.strike(index, copy, kind!(Pcb => ())).is_some() {
+        if self.line.injector.inject(index, copy, kind!(Pcb => ())).is_some() {
             bytes.truncate(bytes.len() - edc.size());
             bytes[1] = UNDEFINED_PCB;
             bytes.extend(edc.of(&bytes));
         }
         if let (Some(()), Some(last)) =
-            (self.injector.strike(index, copy, kind!(Edc => ())), bytes.last_mut())
+            (self.line.injector.inject(index, copy, kind!(Edc => ())), bytes.last_mut())
         {
             *last ^= 1;
         }
         self.send(&bytes)
     }
 
-    fn receive_block(&mut self, waits: u8) -> Result<Result<Block, Reason>, Halt> {
-        let (edc, rate) = (self.atr.edc(), self.timing.rate);
+    fn receive_block(&mut self, waits: u8) -> Result<Result<Block, Reason>, T::Error> {
+        let (edc, rate) = (self.atr.edc(), self.line.timing.rate);
         let character_wait = with_grace(rate.clocks(self.atr.cwt_etus()));
         let mut wait = with_grace(self.atr.bwt(rate) * u64::from(waits));
         let (mut bytes, mut parity_ok) = (Vec::new(), true);
