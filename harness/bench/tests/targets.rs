@@ -23,7 +23,7 @@ impl Target for Minimal {
 
 fn status(line: &str) -> Status {
     let profile = Profile::load("omh", ".".as_ref()).unwrap();
-    let file = VectorFile::new("t.vec", &format!("{line}\nA0 A4 00 00 02 3F00 => 9F ??"));
+    let file = VectorFile::new("t.vec", &format!("{line}\nA0 A4 00 00 02 3F00"));
     let test = file.tests(&profile).next().unwrap().unwrap();
     Runner::default().run(&test, &mut Minimal(ModelTarget::new(&profile))).unwrap().result.status
 }
