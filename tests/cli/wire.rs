@@ -5,7 +5,7 @@ mod own_waves;
 mod recordings;
 
 use crate::support::{Scratch, outcome, repository};
-use ruim_iso7816::RULES;
+use ruim_iso7816::WIRE_RULES;
 use serde_json::Value;
 
 /// The rules of a document's findings of one severity.
@@ -85,12 +85,12 @@ fn what_cannot_be_read_or_written_is_named() {
 
 #[test]
 fn the_manual_lists_the_rules_of_the_code() {
-    let row = |rule: &ruim_iso7816::RuleInfo| {
+    let row = |rule: &ruim_iso7816::WireRuleInfo| {
         let culprit = format!("{:?}", rule.culprit).to_lowercase();
         let (id, limit, needs, clause) = (rule.id, rule.limit, rule.needs.name(), rule.source);
         format!("| `{id}` | {culprit} | {limit} | {needs} | {clause} |\n")
     };
-    let table: String = RULES.iter().map(row).collect();
+    let table: String = WIRE_RULES.iter().map(row).collect();
     let page = std::fs::read_to_string(repository("docs/wire-rules.md")).unwrap();
     assert!(page.contains(&format!("|---|\n{table}\n")), "the table should be:\n{table}");
 }

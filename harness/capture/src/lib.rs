@@ -23,15 +23,20 @@
 mod atr;
 mod capture;
 mod decode;
+mod error;
 mod fit;
-mod pcap;
+mod formats;
+mod lines;
+mod options;
 mod source;
 mod survey;
 mod transcript;
 mod vectors;
 
 pub use atr::{AtrList, CardList, explain_atr, parse_atr};
-pub use capture::{Capture, CaptureError, Options};
-pub use pcap::PcapWriter;
+pub use capture::Capture;
+pub use error::CaptureError;
+pub use formats::pcap::PcapWriter;
+pub use options::Options;
 pub use transcript::Item;
 pub use vectors::VectorWriter;

@@ -2,7 +2,8 @@
 
 use crate::atr::{RESERVED, explain_atr};
 use ruim_iso7816::t1::Block;
-use ruim_results::{Analysis, Exchange, Finding, Side};
+use ruim_iso7816::{WIRE_RULES, WireRule};
+use ruim_results::{Analysis, Exchange, Finding, Side, Unchecked};
 use std::collections::BTreeMap;
 use std::io;
 
@@ -147,6 +148,12 @@ impl<'a> Transcript<'a> {
     pub fn cut(&mut self, how: String, time_s: f64) {
         let message = format!("{how}; what comes before is decoded");
         self.finding(Finding { time_s: Some(time_s), ..Finding::warning("capture-cut", message) });
+    }
+
+    /// Lists every rule but those in `checked` as unchecked, for one reason.
+    pub fn leave_unchecked(&mut self, reason: &'static str, checked: &[WireRule]) {
+        let rules = WIRE_RULES.iter().filter(|info| !checked.contains(&info.rule));
+        self.analysis.unchecked = rules.map(|info| Unchecked { rule: info.id, reason }).collect();
     }
 
     pub fn note(&mut self, note: String) {

@@ -1,6 +1,6 @@
 //! Writes a capture as a vector file, so that a failure in the field becomes a regression test.
 
-use crate::Item;
+use crate::transcript::Item;
 use ruim_iso7816::{Atr, Pps};
 use ruim_text::hex;
 use std::io::{self, Write};

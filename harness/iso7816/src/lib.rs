@@ -41,7 +41,9 @@ pub use monitor::{Event, Monitor, Observation};
 pub use pps::{Pps, PpsError};
 pub use rate::Rate;
 pub use ruim_results::Side;
-pub use rules::{Culprit, Needs, RULES, Rule, RuleInfo};
+pub use rules::{
+    Culprit, Needs, Prerequisite, RULES, Rule, RuleInfo, WIRE_RULES, WireRule, WireRuleInfo,
+};
 pub use waveform::Waveform;
 
 /// The exclusive-or of all bytes: TCK, PCK and LRC each bring it to zero.

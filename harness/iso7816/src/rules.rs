@@ -1,4 +1,7 @@
-//! Every rule that the monitor applies.
+//! Every wire rule, in one table. A new rule is a row of its `added` part.
+//!
+//! [`WireRule`] is open to growth. [`Rule`], [`RULES`] and [`Needs`] are closed views of the
+//! table's `first_release` part.
 
 use std::fmt;
 
@@ -14,7 +17,8 @@ pub enum Culprit {
 
 /// What must be on record, besides I/O, for a rule to be checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Needs {
+#[non_exhaustive]
+pub enum Prerequisite {
     Io,
     Rst,
     Clk,
@@ -25,7 +29,7 @@ pub enum Needs {
     Seconds,
 }
 
-impl Needs {
+impl Prerequisite {
     pub fn name(self) -> &'static str {
         match self {
             Self::Io => "I/O",
@@ -36,6 +40,44 @@ impl Needs {
             Self::Seconds => "a captured CLK",
         }
     }
+}
+
+/// The [`Prerequisite`] of a [`Rule`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    Io,
+    Rst,
+    Clk,
+    Vcc,
+    Drives,
+    Seconds,
+}
+
+impl Needs {
+    pub fn name(self) -> &'static str {
+        let prerequisite = match self {
+            Self::Io => Prerequisite::Io,
+            Self::Rst => Prerequisite::Rst,
+            Self::Clk => Prerequisite::Clk,
+            Self::Vcc => Prerequisite::Vcc,
+            Self::Drives => Prerequisite::Drives,
+            Self::Seconds => Prerequisite::Seconds,
+        };
+        prerequisite.name()
+    }
+}
+
+/// A row of [`WIRE_RULES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WireRuleInfo {
+    pub rule: WireRule,
+    pub id: &'static str,
+    pub culprit: Culprit,
+    pub needs: Prerequisite,
+    /// The clause of ISO/IEC 7816-3:2006.
+    pub source: &'static str,
+    pub limit: &'static str,
 }
 
 /// A row of [`RULES`].
@@ -51,26 +93,53 @@ pub struct RuleInfo {
 }
 
 macro_rules! rules {
-    ($($rule:ident $id:literal $culprit:ident $needs:ident $source:literal $limit:literal;)*) => {
-        /// A rule of ISO/IEC 7816-3.
+    (first_release { $($first:tt)* } added { $($added:tt)* }) => {
+        rules!(@table #[non_exhaustive] WireRule WIRE_RULES WireRuleInfo Prerequisite; $($first)* $($added)*);
+        rules!(@table Rule RULES RuleInfo Needs; $($first)*);
+    };
+    (@table $(#[$open:meta])? $name:ident $table:ident $row:ident $needs_type:ident;
+     $($rule:ident $id:literal $culprit:ident $needs:ident $source:literal $limit:literal;)*) => {
+        #[doc = concat!("A rule of ISO/IEC 7816-3, described in [`", stringify!($table), "`].")]
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub enum Rule {
+        $(#[$open])?
+        pub enum $name {
             $(#[doc = $limit] $rule,)*
         }
 
-        /// Every rule, in the order of [`Rule`].
-        pub const RULES: &[RuleInfo] = &[$(RuleInfo {
-            rule: Rule::$rule,
+        #[doc = concat!("A row for each [`", stringify!($name), "`], in its order.")]
+        pub const $table: &[$row] = &[$($row {
+            rule: $name::$rule,
             id: $id,
             culprit: Culprit::$culprit,
-            needs: Needs::$needs,
+            needs: $needs_type::$needs,
             source: $source,
             limit: $limit,
         },)*];
+
+        impl $name {
+            pub fn from_id(id: &str) -> Option<Self> {
+                $table.iter().find(|info| info.id == id).map(|info| info.rule)
+            }
+
+            pub fn info(self) -> &'static $row {
+                &$table[self as usize]
+            }
+
+            /// The name in findings, such as `guard-time`.
+            pub fn id(self) -> &'static str {
+                self.info().id
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.id())
+            }
+        }
     };
 }
 
-rules! {
+rules! { first_release {
     ActivationOrder "activation-order" Terminal Vcc "6.2.1, 6.4"
         "VCC, CLK and RST come up in that order, and go down in the opposite one";
     ResetLowTime "reset-low-time" Terminal Rst "6.2.2, 6.2.3"
@@ -135,25 +204,27 @@ rules! {
         "The clock stops only at a level that the card allows";
     ClockRestart "clock-restart" Terminal Clk "6.3.2"
         "At least 700 clocks run between a clock stop and the next character";
-}
+} added {
+} }
 
-impl Rule {
-    pub fn from_id(id: &str) -> Option<Self> {
-        RULES.iter().find(|info| info.id == id).map(|info| info.rule)
-    }
-
-    pub fn info(self) -> &'static RuleInfo {
-        &RULES[self as usize]
-    }
-
-    /// The name in findings, such as `guard-time`.
-    pub fn id(self) -> &'static str {
-        self.info().id
+impl From<Rule> for WireRule {
+    fn from(rule: Rule) -> Self {
+        WIRE_RULES[rule as usize].rule
     }
 }
 
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.id())
+impl WireRule {
+    /// The same rule as a [`Rule`], if the first release had it.
+    pub fn as_rule(self) -> Option<Rule> {
+        RULES.get(self as usize).map(|info| info.rule)
+    }
+}
+
+#[test]
+fn the_closed_view_names_the_same_rules() {
+    for info in RULES {
+        let rule = WireRule::from(info.rule);
+        assert_eq!((rule.id(), rule.info().needs.name()), (info.id, info.needs.name()));
+        assert_eq!(rule.as_rule(), Some(info.rule));
     }
 }

@@ -8,15 +8,15 @@ mod clock;
 mod probe;
 mod relay;
 mod tuner;
-pub mod unchecked;
+mod unchecked;
 
-use crate::Options;
-use crate::capture::Flaw;
+use crate::error::InputError;
+use crate::options::Options;
 use crate::source::Source;
 use crate::survey::Plan;
 use crate::transcript::Transcript;
 use probe::Probe;
-use ruim_iso7816::Rule;
+use ruim_iso7816::WireRule;
 use ruim_results::{Field, Finding};
 use tuner::Tuner;
 
@@ -25,17 +25,18 @@ pub fn run(
     plan: &Plan,
     options: &Options,
     transcript: &mut Transcript,
-) -> Result<(), Flaw> {
+) -> Result<(), InputError> {
     let (tick, origin) = (source.layout().tick, source.layout().origin);
     transcript.analysis.capture.clone_from(&plan.summary);
     transcript.analysis.notes.clone_from(&plan.notes);
     if plan.is_synchronous {
         let message = "no TS and no characters: I/O shifts a bit out on each clock, as a synchronous memory card's does; \
                        this is not ISO 7816-3 asynchronous traffic";
-        transcript
-            .finding(Finding { time_s: Some(origin), ..Finding::error(Rule::AtrTs.id(), message) });
-        transcript.analysis.unchecked =
-            unchecked::all("the traffic is not asynchronous", &[Rule::AtrTs]);
+        transcript.finding(Finding {
+            time_s: Some(origin),
+            ..Finding::error(WireRule::AtrTs.id(), message)
+        });
+        transcript.leave_unchecked("the traffic is not asynchronous", &[WireRule::AtrTs]);
         return Ok(());
     }
     if plan.clock.is_some() && options.clock_hz.is_some() {
@@ -61,14 +62,16 @@ pub fn run(
         transcript.cut(cut, end);
     }
     // Noise, or the wrong signal, must not look like a pass.
-    let has_ts = outcome.monitor.tallies().any(|tally| tally.rule == Rule::AtrTs);
+    let has_ts = outcome.monitor.limits().any(|limit| limit.rule == WireRule::AtrTs);
     if !has_ts && !transcript.has_messages() && !transcript.analysis.has_errors() {
         let message = match transcript.analysis.characters {
             0 => "no TS and no characters: I/O carries no ISO 7816-3 asynchronous traffic",
             _ => "no TS and no whole exchange: nothing on I/O could be placed in a protocol",
         };
-        transcript
-            .finding(Finding { time_s: Some(end), ..Finding::error(Rule::AtrTs.id(), message) });
+        transcript.finding(Finding {
+            time_s: Some(end),
+            ..Finding::error(WireRule::AtrTs.id(), message)
+        });
     }
     Ok(())
 }

@@ -1,11 +1,9 @@
 //! Passes what the monitor saw to the transcript, with its clocks turned into seconds.
 
 use crate::transcript::{Item, Transcript};
-use regex_lite::Regex;
 use ruim_iso7816::{ClockStop, Event, Monitor, Observation};
 use ruim_results::{Exchange, Finding, Side};
 use std::collections::VecDeque;
-use std::sync::LazyLock;
 
 /// Enough for the edges of the longest exchange under T=0.
 const MARKS: usize = 1 << 15;
@@ -22,8 +20,6 @@ pub struct Relay<'a, 'b> {
     pub transcript: &'a mut Transcript<'b>,
     marks: VecDeque<Mark>,
     counts_clock: bool,
-    /// The monitor's clocks are the card's, counted or worked out.
-    pub knows_clock: bool,
     in_reset: bool,
     /// RST has fallen since the last ATR, with power and clock kept.
     is_warm: bool,
@@ -37,7 +33,6 @@ impl<'a, 'b> Relay<'a, 'b> {
             transcript,
             marks: VecDeque::new(),
             counts_clock,
-            knows_clock: true,
             in_reset: false,
             is_warm: false,
             last_ins: 0,
@@ -150,12 +145,7 @@ impl<'a, 'b> Relay<'a, 'b> {
     }
 
     pub fn finding(&mut self, mut finding: Finding) {
-        static CLOCKS: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r" \([0-9.]+ clocks\)").expect("a valid pattern"));
         finding.time_s = finding.cycle.map(|cycle| self.seconds(cycle as f64));
-        if !self.knows_clock {
-            finding.message = CLOCKS.replace_all(&finding.message, "").into();
-        }
         if !self.counts_clock {
             finding.cycle = None;
             if let Some(snippet) = &mut finding.snippet {

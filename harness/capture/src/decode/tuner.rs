@@ -2,12 +2,12 @@
 //! there is no CLK, a reset where there is no RST, and the rate of traffic already in progress.
 
 use super::relay::Relay;
-use crate::Options;
 use crate::fit::{self, Fit};
+use crate::options::Options;
 use crate::survey::Plan;
 use crate::transcript::Transcript;
 use ruim_iso7816::monitor::{Config, Contacts, Expectation, Tolerance};
-use ruim_iso7816::{Atr, Event, Monitor, Rate, Rule};
+use ruim_iso7816::{Atr, Event, Monitor, Rate, WireRule};
 use ruim_results::Finding;
 
 /// The events that are kept ahead of the monitor: more than the longest ATR has.
@@ -355,12 +355,15 @@ impl<'a, 'b> Tuner<'a, 'b> {
             return self.join(timed.at, now, fit);
         } else if self.counts_clock {
             self.join(timed.at, now, fit);
-            Finding::error(Rule::CharEdge.id(), format!("{change} gives; the new rate is followed"))
+            Finding::error(
+                WireRule::CharEdge.id(),
+                format!("{change} gives; the new rate is followed"),
+            )
         } else {
             self.set_clock(timed.at, expected.etu / fit.etu, fit.doubt);
             let doubt =
                 "this is taken for a change of clock frequency, which only CLK could confirm";
-            Finding::warning(Rule::CharEdge.id(), format!("{change} gives; {doubt}"))
+            Finding::warning(WireRule::CharEdge.id(), format!("{change} gives; {doubt}"))
         };
         self.relay.pass_on(&mut self.monitor);
         self.relay.finding(finding.at_cycle(now as u64));
@@ -375,7 +378,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
             nearest.filter(|etu| error(etu) <= 0.01 + fit.doubt).unwrap_or(fit.etu)
         } else {
             // Without a frequency, any count of clocks will do for an etu.
-            self.relay.knows_clock = self.given_hz.is_some();
+            self.monitor.set_clock_known(self.given_hz.is_some());
             self.given_hz.map_or(default, |hz| hz * fit.etu)
         };
         self.monitor.join(now, etu, fit.convention);
@@ -390,7 +393,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
         }
         let hz = Rate::DEFAULT.clocks_per_etu() / fit.etu;
         self.first_hz.get_or_insert((hz, "worked out from TS"));
-        self.relay.knows_clock = true;
+        self.monitor.set_clock_known(true);
         // A frequency is typed to a few digits, so TS refines it; but a real difference is a fault.
         match self.given_hz {
             Some(given) if (hz / given - 1.0).abs() > 0.01 + fit.doubt => {

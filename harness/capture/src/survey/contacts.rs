@@ -4,7 +4,7 @@ use super::names::{self, Role};
 use super::sampling::{self, Sampling};
 use super::trace::Trace;
 use super::{Clock, Contact, Plan};
-use crate::capture::Flaw;
+use crate::error::InputError;
 use crate::fit::{self, Start};
 use crate::source::Layout;
 use ruim_iso7816::Rate;
@@ -31,7 +31,7 @@ pub struct Chooser<'a> {
 }
 
 impl<'a> Chooser<'a> {
-    pub fn plan(mut self) -> Result<Plan, Flaw> {
+    pub fn plan(mut self) -> Result<Plan, InputError> {
         self.summary.push(Field::new("format", self.layout.format));
         let (io, traffic) = self.choose_io()?;
         let line = self.trace(io.0);
@@ -93,7 +93,7 @@ impl<'a> Chooser<'a> {
         named.chain(all).filter(is_new).collect()
     }
 
-    fn choose_io(&self) -> Result<(Choice, Traffic), Flaw> {
+    fn choose_io(&self) -> Result<(Choice, Traffic), InputError> {
         let blur = f64::from(u8::from(self.layout.is_sampled));
         let examine =
             |choice: Choice| (choice, self.trace(choice.0).find_traffic(self.start, blur));

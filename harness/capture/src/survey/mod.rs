@@ -5,8 +5,8 @@ mod names;
 mod sampling;
 mod trace;
 
-use crate::Options;
-use crate::capture::Flaw;
+use crate::error::InputError;
+use crate::options::Options;
 use crate::source::{Channel, Layout, Sink, Source};
 use contacts::Chooser;
 use names::Role;
@@ -86,7 +86,7 @@ impl Sink for Survey {
 }
 
 impl Plan {
-    pub fn survey(source: &mut dyn Source, options: &Options) -> Result<Self, Flaw> {
+    pub fn survey(source: &mut dyn Source, options: &Options) -> Result<Self, InputError> {
         let layout = source.layout();
         let given = [(Role::Io, &options.io), (Role::Clk, &options.clk), (Role::Rst, &options.rst)];
         let mut forced = Vec::new();

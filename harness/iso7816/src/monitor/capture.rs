@@ -61,9 +61,15 @@ impl Monitor {
         self.log.tolerance = tolerance;
     }
 
+    /// Says whether the clocks are the card's own. If they only stand for a rate, messages give
+    /// times in etu alone.
+    pub fn set_clock_known(&mut self, is_known: bool) {
+        self.log.knows_clock = is_known;
+    }
+
     fn start_over(&mut self, now: f64) {
         self.settle(now);
-        self.session.forgive_silence();
+        self.session.excuse_silence();
         self.cut(now);
     }
 }

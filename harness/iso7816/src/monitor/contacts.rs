@@ -1,10 +1,10 @@
 //! VCC, RST and CLK: activation, reset, clock stop and deactivation (ISO/IEC 7816-3, clause 6).
 
 use super::Contacts;
-use super::history::Trace;
+use super::history::Net;
 use super::log::{Interval, Log};
 use super::session::Session;
-use crate::{ClockStop, Rule, Side, trimmed};
+use crate::{ClockStop, Side, WireRule, trimmed};
 
 const RESET_LOW_CLOCKS: f64 = 400.0;
 /// How far into a reset the card may still pull I/O low.
@@ -32,7 +32,7 @@ struct Stop {
 impl Stop {
     fn idle_time(&self, etus_into_character: f64) -> Option<Interval> {
         self.last.map(|(start, etu)| Interval {
-            rule: Rule::ClockStopEarly,
+            rule: WireRule::ClockStopEarly,
             culprit: TERMINAL,
             what: match etus_into_character < 12.0 {
                 true => "the time from the last character to the clock stop",
@@ -53,7 +53,7 @@ impl Stop {
 
     fn judge(&self, log: &mut Log) {
         let between_commands =
-            log.require(!self.busy, (Rule::ClockStopEarly, TERMINAL, self.at), || {
+            log.require(!self.busy, (WireRule::ClockStopEarly, TERMINAL, self.at), || {
                 "the clock stops while an answer or the rest of a command is due".into()
             });
         if between_commands
@@ -65,7 +65,7 @@ impl Stop {
         if let Some(allowed) = self.allowed {
             log.require(
                 allowed.allows(self.high),
-                (Rule::ClockStopLevel, TERMINAL, self.at),
+                (WireRule::ClockStopLevel, TERMINAL, self.at),
                 || {
                     let level = if self.high { "high" } else { "low" };
                     format!("the clock stops {level}, but the card allows {}", allowed.describe())
@@ -127,7 +127,7 @@ impl Supply {
         if self.vcc.replace(on) == Some(on) {
             return;
         }
-        log.history.record(now, Trace::Vcc, on);
+        log.history.record(now, Net::Vcc, on);
         self.end_stop_by_deactivation(log);
         let fault = match (self.rst == Some(true), self.clock == Some(true), on) {
             (true, _, true) => Some("VCC comes on while RST is high"),
@@ -144,7 +144,7 @@ impl Supply {
         if self.rst.replace(high) == Some(high) {
             return;
         }
-        log.history.record(now, Trace::Rst, high);
+        log.history.record(now, Net::Rst, high);
         if !high {
             self.end_stop_by_deactivation(log);
             (self.reset_from, self.restarted_at) = (Some(now), None);
@@ -157,7 +157,7 @@ impl Supply {
         };
         self.check_order(now, fault, log);
         if let (None, Some(from)) = (fault, self.reset_from) {
-            let (rule, what) = (Rule::ResetLowTime, "the time with RST low and CLK running");
+            let (rule, what) = (WireRule::ResetLowTime, "the time with RST low and CLK running");
             let low = Interval { rule, culprit: TERMINAL, what, from, to: now, etu: None };
             log.at_least(low, RESET_LOW_CLOCKS);
             if self.card_pulls_low {
@@ -203,7 +203,7 @@ impl Supply {
         self.out_of_order = false;
         if let Some(from) = self.restarted_at.take() {
             let (rule, what) =
-                (Rule::ClockRestart, "the time from the clock's restart to a character");
+                (WireRule::ClockRestart, "the time from the clock's restart to a character");
             let wait =
                 Interval { rule, culprit: side.or(TERMINAL), what, from, to: now, etu: None };
             if log.at_least(wait, AFTER_RESTART_CLOCKS) {
@@ -217,7 +217,7 @@ impl Supply {
         let is_near = |other: f64| (hz / other - 1.0).abs() <= FREQUENCY_TOLERANCE;
         let held = (LOWEST_HZ..=max_hz).contains(&hz) || is_near(LOWEST_HZ) || is_near(max_hz);
         if !self.wrong_hz.is_some_and(|wrong| (0.95..1.05).contains(&(hz / wrong))) {
-            log.require(held, (Rule::ClockFrequency, TERMINAL, now), || {
+            log.require(held, (WireRule::ClockFrequency, TERMINAL, now), || {
                 let [found, most] = [hz, max_hz].map(|hz| trimmed(hz / 1e6));
                 format!("CLK runs at {found} MHz; 1 to {most} MHz is allowed")
             });
@@ -246,9 +246,9 @@ impl Supply {
 
     fn check_order(&mut self, now: f64, fault: Option<&str>, log: &mut Log) {
         match fault {
-            None => log.pass(Rule::ActivationOrder),
+            None => log.pass(WireRule::ActivationOrder),
             Some(_) if self.out_of_order => {}
-            Some(fault) => log.fail((Rule::ActivationOrder, TERMINAL, now), || fault.into()),
+            Some(fault) => log.fail((WireRule::ActivationOrder, TERMINAL, now), || fault.into()),
         }
         let all_down = ![self.vcc, self.rst, self.clock].contains(&Some(true));
         self.out_of_order = (self.out_of_order || fault.is_some()) && !all_down;
@@ -257,7 +257,7 @@ impl Supply {
     fn check_release(&mut self, now: f64, log: &mut Log) {
         if let Some(from) = self.reset_from {
             let what = "the time into a reset for which the card drives I/O";
-            let (rule, culprit) = (Rule::IoContention, Some(Side::Card));
+            let (rule, culprit) = (WireRule::IoContention, Some(Side::Card));
             log.at_most(Interval { rule, culprit, what, from, to: now, etu: None }, RELEASE_CLOCKS);
         }
     }

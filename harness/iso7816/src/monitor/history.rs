@@ -10,22 +10,22 @@ const EDGES: usize = 4096;
 const CHARACTERS: usize = 512;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Trace {
+pub enum Net {
     Vcc,
     Rst,
     Io,
     Drive(Side),
 }
 
-const TRACES: [(Trace, &str); 5] = [
-    (Trace::Vcc, "VCC"),
-    (Trace::Rst, "RST"),
-    (Trace::Io, "IO"),
-    (Trace::Drive(Side::Terminal), "terminal"),
-    (Trace::Drive(Side::Card), "card"),
+const NETS: [(Net, &str); 5] = [
+    (Net::Vcc, "VCC"),
+    (Net::Rst, "RST"),
+    (Net::Io, "IO"),
+    (Net::Drive(Side::Terminal), "terminal"),
+    (Net::Drive(Side::Card), "card"),
 ];
 
-impl Trace {
+impl Net {
     fn index(self) -> usize {
         match self {
             Self::Vcc => 0,
@@ -38,9 +38,9 @@ impl Trace {
 }
 
 pub struct History {
-    /// The present level of each trace that is on record.
-    levels: [Option<bool>; TRACES.len()],
-    edges: VecDeque<(f64, Trace)>,
+    /// The present level of each net that is on record.
+    levels: [Option<bool>; NETS.len()],
+    edges: VecDeque<(f64, Net)>,
     /// Start, etu and value.
     characters: VecDeque<(f64, f64, u8)>,
 }
@@ -52,12 +52,12 @@ impl History {
     }
 
     #[inline]
-    pub fn record(&mut self, now: f64, trace: Trace, high: bool) {
-        if self.levels[trace.index()].replace(high) != Some(high) {
+    pub fn record(&mut self, now: f64, net: Net, high: bool) {
+        if self.levels[net.index()].replace(high) != Some(high) {
             if self.edges.len() == EDGES {
                 self.edges.pop_front();
             }
-            self.edges.push_back((now, trace));
+            self.edges.push_back((now, net));
         }
     }
 
@@ -75,11 +75,11 @@ impl History {
         if from >= to {
             return None;
         }
-        let signal = |&(trace, name): &(Trace, &str)| {
-            let later = || self.edges.iter().filter(|edge| edge.1 == trace && edge.0 >= from);
-            let starts_high = self.levels[trace.index()]? ^ (later().count() % 2 == 1);
+        let signal = |&(net, name): &(Net, &str)| {
+            let later = || self.edges.iter().filter(|edge| edge.1 == net && edge.0 >= from);
+            let starts_high = self.levels[net.index()]? ^ (later().count() % 2 == 1);
             let edges: Vec<f64> = later().map(|edge| edge.0).take_while(|&at| at <= to).collect();
-            let steady_supply = matches!(trace, Trace::Vcc | Trace::Rst) && edges.is_empty();
+            let steady_supply = matches!(net, Net::Vcc | Net::Rst) && edges.is_empty();
             (!steady_supply).then(|| Signal { name: name.into(), starts_high, edges })
         };
         let mut labels: Vec<Label> = (self.characters.iter())
@@ -91,6 +91,6 @@ impl History {
             })
             .collect();
         labels.push(Label { from: label.from.max(from), to: label.to.min(to), ..label });
-        Some(Snippet { from, to, signals: TRACES.iter().filter_map(signal).collect(), labels })
+        Some(Snippet { from, to, signals: NETS.iter().filter_map(signal).collect(), labels })
     }
 }

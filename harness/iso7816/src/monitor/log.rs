@@ -1,9 +1,9 @@
 //! Where every stage makes its checks and leaves what it saw.
 
 use super::history::History;
-use super::tally::{Bound, Reading, Tallies};
+use super::limits::{Bound, Limits, Measurement};
 use super::{Contacts, Observation, Tolerance};
-use crate::{RULES, Rate, Rule, Side, trimmed};
+use crate::{Rate, Side, WIRE_RULES, WireRule, trimmed};
 use ruim_results::{Exchange, Finding, Label, Severity};
 
 /// Only the first findings of a rule carry a waveform, which is most of their size.
@@ -12,7 +12,7 @@ const SNIPPETS_PER_RULE: u64 = 20;
 /// A stretch of time that a rule limits.
 #[derive(Clone, Copy)]
 pub struct Interval {
-    pub rule: Rule,
+    pub rule: WireRule,
     pub culprit: Option<Side>,
     /// Its name in a message, such as "the error signal".
     pub what: &'static str,
@@ -33,19 +33,28 @@ impl Interval {
             None => format!("{} clocks", trimmed(clocks)),
         }
     }
+
+    fn in_both_units(&self, clocks: f64, knows_clock: bool) -> String {
+        match self.etu.filter(|_| knows_clock) {
+            Some(_) => format!("{} ({} clocks)", self.in_units(clocks), trimmed(clocks)),
+            None => self.in_units(clocks),
+        }
+    }
 }
 
 pub struct Log {
     pub observations: Vec<Observation>,
-    pub tallies: Tallies,
+    pub limits: Limits,
     pub history: History,
     pub tolerance: Tolerance,
     /// The time of the latest event.
     pub now: f64,
     /// The etu of the latest character, which sets the width of a snippet.
     pub etu: f64,
+    /// The clocks are the card's own, so a message may give a time in clocks beside its etus.
+    pub knows_clock: bool,
     /// By rule, then errors and warnings.
-    reported: [[u64; 2]; RULES.len()],
+    reported: [[u64; 2]; WIRE_RULES.len()],
     findings_per_rule: u64,
 }
 
@@ -53,12 +62,13 @@ impl Log {
     pub fn new(contacts: Contacts, tolerance: Tolerance, findings_per_rule: u64) -> Self {
         Self {
             observations: Vec::new(),
-            tallies: Tallies::new(),
+            limits: Limits::new(),
             history: History::new(contacts),
             tolerance,
             now: 0.0,
             etu: Rate::DEFAULT.clocks_per_etu(),
-            reported: [[0; 2]; RULES.len()],
+            knows_clock: true,
+            reported: [[0; 2]; WIRE_RULES.len()],
             findings_per_rule,
         }
     }
@@ -110,15 +120,18 @@ impl Log {
         let length = interval.length();
         let spare = if bound == Bound::Least { length - limit } else { limit - length };
         let (unit, scale) = interval.etu.map_or(("clocks", 1.0), |etu| ("etu", etu));
-        let reading =
-            Reading { unit, measured: length / scale, limit: limit / scale, margin: spare / scale };
-        self.tallies.measure(interval.rule, bound, held, reading, spare);
+        let measurement = Measurement {
+            unit,
+            measured: length / scale,
+            limit: limit / scale,
+            margin: spare / scale,
+        };
+        self.limits.measure((interval.rule, bound, interval.culprit), held, measurement, spare);
         if !held {
             let word = if bound == Bound::Least { "least" } else { "most" };
+            let knows_clock = self.knows_clock;
             self.report_interval(interval, Severity::Error, || {
-                let clocks = interval.etu.map(|_| format!(" ({} clocks)", trimmed(limit)));
-                let limit = interval.in_units(limit) + &clocks.unwrap_or_default();
-                format!("the {word} allowed is {limit}")
+                format!("the {word} allowed is {}", interval.in_both_units(limit, knows_clock))
             });
         }
         held
@@ -140,10 +153,10 @@ impl Log {
     pub fn require(
         &mut self,
         held: bool,
-        (rule, culprit, at): (Rule, Option<Side>, f64),
+        (rule, culprit, at): (WireRule, Option<Side>, f64),
         message: impl FnOnce() -> String,
     ) -> bool {
-        self.tallies.count(rule, Bound::Holds, held);
+        self.limits.count(rule, Bound::Holds, held);
         if !held {
             let label = || Label { from: at, to: at, text: rule.id().into() };
             self.report(rule, Severity::Error, culprit, at, || (message(), label()));
@@ -152,13 +165,13 @@ impl Log {
     }
 
     /// Records a condition as broken.
-    pub fn fail(&mut self, place: (Rule, Option<Side>, f64), message: impl FnOnce() -> String) {
+    pub fn fail(&mut self, place: (WireRule, Option<Side>, f64), message: impl FnOnce() -> String) {
         self.require(false, place, message);
     }
 
     /// Records a condition as met.
-    pub fn pass(&mut self, rule: Rule) {
-        self.tallies.count(rule, Bound::Holds, true);
+    pub fn pass(&mut self, rule: WireRule) {
+        self.limits.count(rule, Bound::Holds, true);
     }
 
     fn report_interval(
@@ -167,11 +180,12 @@ impl Log {
         severity: Severity,
         limit: impl FnOnce() -> String,
     ) {
-        let Interval { rule, culprit, what, from, to, etu } = interval;
+        let Interval { rule, culprit, what, from, to, .. } = interval;
+        let knows_clock = self.knows_clock;
         self.report(rule, severity, culprit, to, || {
             let text = interval.in_units(to - from);
-            let clocks = etu.map(|_| format!(" ({} clocks)", trimmed(to - from)));
-            let message = format!("{what} is {text}{}; {}", clocks.unwrap_or_default(), limit());
+            let length = interval.in_both_units(to - from, knows_clock);
+            let message = format!("{what} is {length}; {}", limit());
             (message, Label { from, to, text })
         });
     }
@@ -179,7 +193,7 @@ impl Log {
     #[cold]
     fn report(
         &mut self,
-        rule: Rule,
+        rule: WireRule,
         severity: Severity,
         culprit: Option<Side>,
         at: f64,

@@ -9,20 +9,20 @@ mod capture;
 mod config;
 mod contacts;
 mod history;
+mod limits;
 mod log;
 mod observation;
 mod receiver;
 mod session;
-mod tally;
 
 pub use capture::Expectation;
 pub use config::{Config, Contacts, DataSender, Tolerance};
+pub use limits::{Bound, LimitCounts, Tally};
 pub use observation::{Character, Observation};
-pub use tally::{Bound, Tally};
 
 use crate::{ClockStop, Side};
 use contacts::Supply;
-use history::Trace;
+use history::Net;
 use log::Log;
 use receiver::Receiver;
 use ruim_results::Margin;
@@ -48,7 +48,7 @@ pub enum Event {
     },
 }
 
-/// Decodes the line and applies every rule of [`RULES`](crate::RULES) that the events allow.
+/// Decodes the line and applies every rule of [`WIRE_RULES`](crate::WIRE_RULES) that the events allow.
 ///
 /// A cycle is the number of rising clock edges so far, so time stands still in a clock stop. A
 /// character is reported once its guard time is over, 12 etu after its start edge.
@@ -125,17 +125,33 @@ impl Monitor {
 
     /// How many checks have been made.
     pub fn checks(&self) -> u64 {
-        self.tallies().map(|tally| tally.checks).sum()
+        self.limits().map(|limit| limit.checks).sum()
     }
 
-    /// The record of each limit that has been checked, in the order of the rules.
+    /// The counts of each limit that has been checked, in the order of the rules.
+    pub fn limits(&self) -> impl Iterator<Item = &LimitCounts> {
+        self.log.limits.checked()
+    }
+
+    /// The [`limits`](Self::limits) of each [`Rule`](crate::Rule).
     pub fn tallies(&self) -> impl Iterator<Item = &Tally> {
-        self.log.tallies.checked()
+        self.log.limits.tallies().iter()
     }
 
     /// For each rule with a measured limit, the nearest that the line came to it.
     pub fn margins(&self) -> Vec<Margin> {
-        self.log.tallies.margins()
+        self.log.limits.margins(None)
+    }
+
+    /// The [`margins`](Self::margins) of what one side alone is responsible for.
+    pub fn margins_of(&self, side: Side) -> Vec<Margin> {
+        self.log.limits.margins(Some(side))
+    }
+
+    /// While this is off, as for an injected fault, [`margins_of`](Self::margins_of) ignores what
+    /// is measured. Rules are applied all the same.
+    pub fn count_margins(&mut self, on: bool) {
+        self.log.limits.counts_margins = on;
     }
 
     /// Sets the levels at which the clock may stop if the ATR does not say.
@@ -154,9 +170,9 @@ impl Monitor {
         if !self.receiver.set_level(side, low) {
             return;
         }
-        self.log.history.record(now, Trace::Io, self.receiver.line_is_high());
+        self.log.history.record(now, Net::Io, self.receiver.line_is_high());
         if let Some(side) = side {
-            self.log.history.record(now, Trace::Drive(side), !low);
+            self.log.history.record(now, Net::Drive(side), !low);
         }
         self.supply.io_edge(now, side, low, &mut self.log);
         if self.session.is_listening() {

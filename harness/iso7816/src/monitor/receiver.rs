@@ -6,7 +6,7 @@
 use super::log::{Interval, Log};
 use super::session::{Received, Refusal, Session};
 use super::{Bound, Character, Contacts, Observation, other};
-use crate::{Rule, Side};
+use crate::{Side, WireRule};
 
 const EDGE_TOLERANCE: f64 = 0.2;
 const PARITY_SAMPLE: f64 = 9.5;
@@ -91,7 +91,7 @@ impl Frame {
 
 /// A side that began to send over the other's character. Its own is ignored.
 #[derive(Clone, Copy)]
-struct Intruder {
+struct Contender {
     side: Option<Side>,
     from: f64,
     /// Whether it has pulled I/O low just once, which may be noise and no character.
@@ -105,7 +105,7 @@ pub struct Receiver {
     open: Option<Frame>,
     /// The error signal now on the line.
     signal: Option<Interval>,
-    intruder: Option<Intruder>,
+    contender: Option<Contender>,
     sees_reset: bool,
 }
 
@@ -116,7 +116,7 @@ impl Receiver {
             sampling: None,
             open: None,
             signal: None,
-            intruder: None,
+            contender: None,
             sees_reset: contacts.rst.is_some(),
         }
     }
@@ -189,7 +189,7 @@ impl Receiver {
             Some(frame) => deliver(&frame, session, log),
             None => {}
         }
-        self.intruder = None;
+        self.contender = None;
         silent_until
     }
 
@@ -204,7 +204,7 @@ impl Receiver {
         }
         self.close(session, log);
         if is_glitch {
-            log.fail((Rule::CharEdge, frame.sender, frame.start), || {
+            log.fail((WireRule::CharEdge, frame.sender, frame.start), || {
                 let width = (frame.last_rise - frame.start) / frame.etu;
                 format!("a pulse of {width:.3} etu on an idle line is too short for a start bit")
             });
@@ -224,12 +224,12 @@ impl Receiver {
                 if now >= frame.at(PARITY_SAMPLE - 0.5) && !frame.contested {
                     self.start_signal(&mut frame, now, side, session, log);
                 } else if !std::mem::replace(&mut frame.contested, true) {
-                    self.intruder = Some(Intruder { side, from: now, is_lone_pulse: true });
-                    log.fail((Rule::IoContention, side, now), || {
+                    self.contender = Some(Contender { side, from: now, is_lone_pulse: true });
+                    log.fail((WireRule::IoContention, side, now), || {
                         "I/O is pulled low in the middle of the other side's character".into()
                     });
                 } else {
-                    self.intrudes_again(now, side, frame.etu);
+                    self.contends_again(now, side, frame.etu);
                 }
                 self.sampling = Some(frame);
                 return;
@@ -246,7 +246,7 @@ impl Receiver {
                 self.start_signal(&mut frame, now, side, session, log);
                 self.open = Some(frame);
                 return;
-            } else if self.intrudes_again(now, side, frame.etu) {
+            } else if self.contends_again(now, side, frame.etu) {
                 return;
             } else if !by_sender && is_first && side.is_some() {
                 // An early reply or a late error signal: what follows will tell.
@@ -255,8 +255,8 @@ impl Receiver {
             }
         } else {
             // The guard time is over, so after a lone pulse this is the start of a character.
-            self.intruder.take_if(|intruder| intruder.is_lone_pulse);
-            if self.intrudes_again(now, side, session.etu()) {
+            self.contender.take_if(|contender| contender.is_lone_pulse);
+            if self.contends_again(now, side, session.etu()) {
                 return;
             }
         }
@@ -282,7 +282,7 @@ impl Receiver {
                 // An error signal ran into a low parity bit, so its start cannot be seen.
                 (frame.low, frame.signal) = (false, Some((frame.at(10.0), Some(now))));
                 let doubt = log.tolerance.over(frame.etu);
-                let place = (Rule::ErrorSignalStart, session.expected_sender().map(other), now);
+                let place = (WireRule::ErrorSignalStart, session.expected_sender().map(other), now);
                 log.require(doubt >= (SIGNAL_START.0 - 10.2) * frame.etu, place, || {
                     "the error signal starts before the parity bit has ended".into()
                 });
@@ -292,15 +292,15 @@ impl Receiver {
         } else {
             // A mere glitch has no further edges to ignore.
             let etu = session.etu();
-            self.intruder.take_if(|by| by.side == side && now - by.from < 0.5 * etu);
+            self.contender.take_if(|by| by.side == side && now - by.from < 0.5 * etu);
         }
     }
 
-    /// Takes a fall as part of the intruder's character, if it can be.
-    fn intrudes_again(&mut self, now: f64, side: Option<Side>, etu: f64) -> bool {
-        let intruder = self.intruder.as_mut();
-        let intruder = intruder.filter(|by| by.side == side && now < by.from + 10.0 * etu);
-        intruder.map(|by| by.is_lone_pulse = false).is_some()
+    /// Takes a fall as part of the contender's character, if it can be.
+    fn contends_again(&mut self, now: f64, side: Option<Side>, etu: f64) -> bool {
+        let contender = self.contender.as_mut();
+        let contender = contender.filter(|by| by.side == side && now < by.from + 10.0 * etu);
+        contender.map(|by| by.is_lone_pulse = false).is_some()
     }
 
     fn start_signal(
@@ -313,7 +313,7 @@ impl Receiver {
     ) {
         frame.signal = Some((now, None));
         let delay = Interval {
-            rule: Rule::ErrorSignalStart,
+            rule: WireRule::ErrorSignalStart,
             culprit: side.or(session.expected_sender().map(other)),
             what: "the time from the start edge to the error signal",
             from: frame.start,
@@ -326,7 +326,7 @@ impl Receiver {
             log.at_least(delay, SIGNAL_START.0 * frame.etu);
             log.at_most(delay, SIGNAL_START.1 * frame.etu);
         }
-        let (rule, what) = (Rule::ErrorSignalLength, "the length of the error signal");
+        let (rule, what) = (WireRule::ErrorSignalLength, "the length of the error signal");
         self.signal = Some(Interval { rule, what, from: now, ..delay });
     }
 
@@ -345,12 +345,12 @@ impl Receiver {
         if !frame.low {
             deliver(&frame, session, log);
         } else if self.sees_reset {
-            log.fail((Rule::CharEdge, frame.sender, frame.at(10.0)), || {
+            log.fail((WireRule::CharEdge, frame.sender, frame.at(10.0)), || {
                 "I/O stays low past the end of a character".into()
             });
         } else {
             // With RST not on record, this is how a deactivation looks.
-            session.forgive_silence();
+            session.excuse_silence();
             session.cut(frame.start, log);
         }
     }
@@ -388,7 +388,7 @@ fn deliver(frame: &Frame, session: &mut Session, log: &mut Log) {
     }));
 
     let error = Interval {
-        rule: Rule::CharEdge,
+        rule: WireRule::CharEdge,
         culprit: sender,
         what: "an edge's distance from its bit boundary",
         from: edge.min(boundary),
@@ -398,16 +398,18 @@ fn deliver(frame: &Frame, session: &mut Session, log: &mut Log) {
     let limit = EDGE_TOLERANCE * etu;
     let held = error.length() <= limit + log.tolerance.over(edge - start);
     log.measure(error, Bound::Most, limit, held);
-    log.require(parity_ok, (Rule::CharParity, sender, start), || {
+    log.require(parity_ok, (WireRule::CharParity, sender, start), || {
         format!("the character {byte:02X} has odd parity")
     });
     if driver.is_some() && !frame.contested {
-        log.pass(Rule::IoContention);
+        log.pass(WireRule::IoContention);
     }
     if !parity_ok && session.demands_error_signal(sender.map(other)) {
-        log.require(refused, (Rule::ErrorSignalMissing, sender.map(other), frame.at(10.5)), || {
-            format!("the character {byte:02X} has odd parity, but gets no error signal")
-        });
+        log.require(
+            refused,
+            (WireRule::ErrorSignalMissing, sender.map(other), frame.at(10.5)),
+            || format!("the character {byte:02X} has odd parity, but gets no error signal"),
+        );
     }
     let (first_start, levels) = (start, frame.levels);
     let received = Received { first_start, start, etu, driver, levels, byte, parity_ok };

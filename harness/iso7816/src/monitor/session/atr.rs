@@ -5,7 +5,7 @@ use super::{CARD, Message, Phase, Received, Session, TERMINAL, out_of_turn};
 use crate::atr::MAX_LENGTH;
 use crate::monitor::Observation;
 use crate::monitor::log::{Interval, Log};
-use crate::{Atr, Convention, Pps, Rate, Rule, Side, xor};
+use crate::{Atr, Convention, Pps, Rate, Side, WireRule, xor};
 
 const ATR_EARLIEST_CLOCKS: f64 = 400.0;
 
@@ -25,7 +25,7 @@ impl Answer {
 
 /// The time between the ATR's announced end and the terminal's first character.
 #[derive(Default)]
-pub struct Aftermath {
+pub struct AfterAtr {
     pace: f64,
     too_long: bool,
     /// Characters that came at the ATR's pace, on a line that does not show who sent them.
@@ -58,12 +58,12 @@ impl Session {
             return Phase::AwaitAtr { released_at };
         }
         if let Some(from) = released_at {
-            let (rule, what) = (Rule::AtrEarly, "the time from RST rising to TS");
+            let (rule, what) = (WireRule::AtrEarly, "the time from RST rising to TS");
             let delay = Interval { rule, culprit: CARD, what, from, to: ts.first_start, etu: None };
             log.at_least(delay, ATR_EARLIEST_CLOCKS);
         }
         self.convention = convention_of(ts.levels);
-        log.require(ts.byte == self.convention.ts(), (Rule::AtrTs, CARD, ts.start), || {
+        log.require(ts.byte == self.convention.ts(), (WireRule::AtrTs, CARD, ts.start), || {
             let (byte, convention) = (ts.byte, self.convention.name());
             format!("TS is {byte:02X} in the {convention} convention, not 3B direct or 3F inverse")
         });
@@ -81,7 +81,7 @@ impl Session {
     ) -> Phase {
         if sender == TERMINAL {
             self.end_atr(answer, log);
-            return self.take_after_atr(Aftermath::default(), character, sender, log);
+            return self.take_after_atr(AfterAtr::default(), character, sender, log);
         }
         answer.pace = self.last.map_or(0.0, |last| character.etus_after(&last.character));
         answer.message.push(character);
@@ -90,7 +90,7 @@ impl Session {
             return Phase::Atr(answer);
         }
         self.end_atr(answer, log);
-        Phase::AfterAtr(Aftermath { pace, too_long: due > 0, held: Vec::new() })
+        Phase::AfterAtr(AfterAtr { pace, too_long: due > 0, held: Vec::new() })
     }
 
     pub(super) fn end_atr(&mut self, Answer { message, .. }: Answer, log: &mut Log) {
@@ -98,8 +98,9 @@ impl Session {
         log.push(Observation::Atr { cycle: message.start as u64, atr: atr.clone() });
         let faults = atr.faults();
         let checks_tck = atr.has_tck() && !message.damaged && Atr::due(&message.bytes) == 0;
-        for rule in [Rule::AtrLength].into_iter().chain(checks_tck.then_some(Rule::AtrTck)) {
-            match faults.iter().find(|fault| fault.0 == rule) {
+        for rule in [WireRule::AtrLength].into_iter().chain(checks_tck.then_some(WireRule::AtrTck))
+        {
+            match faults.iter().find(|fault| WireRule::from(fault.0) == rule) {
                 Some((_, fault)) => log.fail((rule, CARD, message.start), || fault.clone()),
                 None => log.pass(rule),
             }
@@ -111,20 +112,20 @@ impl Session {
 
     pub(super) fn take_after_atr(
         &mut self,
-        mut aftermath: Aftermath,
+        mut after_atr: AfterAtr,
         character: &Received,
         sender: Option<Side>,
         log: &mut Log,
     ) -> Phase {
         if sender == CARD {
             log.push(Observation::AtrSurplus(character.byte));
-            if !std::mem::replace(&mut aftermath.too_long, true) {
-                log.fail((Rule::AtrLength, CARD, character.first_start), || {
+            if !std::mem::replace(&mut after_atr.too_long, true) {
+                log.fail((WireRule::AtrLength, CARD, character.first_start), || {
                     let announced = self.atr.as_ref().map_or(0, Atr::announced_length);
                     format!("the ATR goes on past the {announced} bytes announced")
                 });
             }
-            return Phase::AfterAtr(aftermath);
+            return Phase::AfterAtr(after_atr);
         }
         let negotiable = self.atr.as_ref().is_some_and(|atr| !atr.is_specific());
         let phase = match character.byte {
@@ -147,17 +148,17 @@ impl Session {
                     && is_pause(character.etus_after(&last.character), 2.0 * *pace);
                 if is_no_tck {
                     // The card has finished, so the silence is the terminal's.
-                    self.forgive_silence();
+                    self.excuse_silence();
                     self.place(*character, TERMINAL, log);
                 }
                 is_no_tck
             }
-            Phase::AfterAtr(Aftermath { pace, too_long, held }) => {
+            Phase::AfterAtr(AfterAtr { pace, too_long, held }) => {
                 let delay = character.etus_after(held.last().unwrap_or(&last.character));
                 if is_pause(delay, *pace) && held.is_empty() {
                     return false;
                 } else if is_pause(delay, 2.0 * *pace) {
-                    self.release_aftermath(log);
+                    self.release_after_atr(log);
                     return false;
                 } else if *too_long {
                     self.place(*character, CARD, log);
@@ -181,9 +182,9 @@ impl Session {
     }
 
     /// The held characters came to nothing that a terminal would send: they are the card's.
-    pub(super) fn release_aftermath(&mut self, log: &mut Log) {
-        let Phase::AfterAtr(aftermath) = &mut self.phase else { return };
-        let held = std::mem::take(&mut aftermath.held);
+    pub(super) fn release_after_atr(&mut self, log: &mut Log) {
+        let Phase::AfterAtr(after_atr) = &mut self.phase else { return };
+        let held = std::mem::take(&mut after_atr.held);
         // A corrupt PPS is still the terminal's.
         let is_pps = held.len() > 2 && held[0].byte == Pps::START;
         for character in held {

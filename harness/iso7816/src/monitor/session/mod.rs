@@ -1,8 +1,8 @@
 //! Gives each character its place: ATR, PPS, a T=0 command or a T=1 block.
 
 mod atr;
-mod hunt;
 mod pps;
+mod resync;
 mod t0;
 mod t1;
 mod t1_sequence;
@@ -10,7 +10,7 @@ mod timing;
 
 use super::DataSender;
 use super::log::{Interval, Log};
-use crate::{Atr, ClockStop, Convention, Rate, Rule, Side};
+use crate::{Atr, ClockStop, Convention, Rate, Side, WireRule};
 
 /// The least delay of a repetition in etu: the earliest test for an error signal, and 2 more.
 const REPEAT_ETUS: f64 = 12.8;
@@ -82,7 +82,7 @@ enum Phase {
         released_at: Option<f64>,
     },
     Atr(atr::Answer),
-    AfterAtr(atr::Aftermath),
+    AfterAtr(atr::AfterAtr),
     Pps(pps::Negotiation),
     T0(t0::Command),
     T1(Box<t1::Link>),
@@ -234,13 +234,13 @@ impl Session {
             let (from, to, etu) = (earlier.start, character.start, Some(earlier.etu));
             let least = REPEAT_ETUS * earlier.etu;
             if is_copy && (how == Refusal::Clear || !log.is_under(to - from, least)) {
-                let (rule, what) = (Rule::RepeatDelay, "the delay of the repeated character");
+                let (rule, what) = (WireRule::RepeatDelay, "the delay of the repeated character");
                 log.at_least(Interval { rule, culprit, what, from, to, etu }, least);
                 self.check_wait_from(from, to, log);
                 character.first_start = earlier.first_start;
             } else {
                 if how == Refusal::Clear && self.demands_error_signal(culprit) {
-                    log.fail((Rule::RepeatDelay, culprit, to), || {
+                    log.fail((WireRule::RepeatDelay, culprit, to), || {
                         format!("the refused character {:02X} is not sent again", earlier.byte)
                     });
                 }
@@ -272,7 +272,7 @@ impl Session {
             Phase::Pps(negotiation) => negotiation.report(log),
             Phase::T0(mut command) => command.abandon(log),
             Phase::T1(link) => link.abandon(log),
-            Phase::Lost(characters) => hunt::give_up(&characters, log),
+            Phase::Lost(characters) => resync::report_fragment(&characters, log),
             Phase::Off | Phase::AwaitAtr { .. } | Phase::AfterAtr(_) => {}
         }
         *self = Self::new(self.data_sender.clone());
@@ -280,8 +280,8 @@ impl Session {
 
     /// Decides the place of characters that were kept back to see what follows.
     fn release_held(&mut self, log: &mut Log) {
-        self.release_aftermath(log);
-        while self.hunt(true, log) {}
+        self.release_after_atr(log);
+        while self.resynchronise(true, log) {}
     }
 
     fn set_rate(&mut self, rate: Rate) {
@@ -304,7 +304,7 @@ impl Session {
         if let Phase::Lost(characters) = &mut self.phase {
             characters.push(character);
             self.note_last(&character, None, false, self.rate);
-            self.hunt(false, log);
+            self.resynchronise(false, log);
         } else {
             self.place(character, character.driver.or(self.expected_sender()), log);
         }
@@ -333,7 +333,7 @@ impl Session {
             Phase::Off => Phase::Off,
             Phase::AwaitAtr { released_at } => self.take_ts(released_at, character, sender, log),
             Phase::Atr(answer) => self.take_atr_byte(answer, character, sender, log),
-            Phase::AfterAtr(aftermath) => self.take_after_atr(aftermath, character, sender, log),
+            Phase::AfterAtr(after_atr) => self.take_after_atr(after_atr, character, sender, log),
             Phase::Pps(negotiation) => {
                 self.take_pps_byte(negotiation, character, sender, late, log)
             }
@@ -348,7 +348,7 @@ impl Session {
 }
 
 fn out_of_turn(character: &Received, log: &mut Log) {
-    log.fail((Rule::IoContention, character.driver, character.first_start), || {
+    log.fail((WireRule::IoContention, character.driver, character.first_start), || {
         format!("{:02X} is sent while the other side has the turn", character.byte)
     });
 }

@@ -3,7 +3,7 @@
 use super::{CARD, Message, Phase, Received, Session, TERMINAL};
 use crate::monitor::Observation;
 use crate::monitor::log::Log;
-use crate::{Pps, PpsError, Rule, Side};
+use crate::{Pps, PpsError, Side, WireRule};
 use ruim_text::hex;
 
 /// A character of the terminal this soon after its guard time still belongs to the request.
@@ -55,10 +55,12 @@ fn check_form(message: &Message, sender: Side, log: &mut Log) -> Option<Pps> {
     }
     let parsed = Pps::parse(&message.bytes);
     match parsed {
-        Ok(_) => [Rule::PpsPck, Rule::PpsFormat].into_iter().for_each(|rule| log.pass(rule)),
+        Ok(_) => {
+            [WireRule::PpsPck, WireRule::PpsFormat].into_iter().for_each(|rule| log.pass(rule))
+        }
         Err(error) => {
             let is_check = matches!(error, PpsError::Check { .. });
-            let rule = if is_check { Rule::PpsPck } else { Rule::PpsFormat };
+            let rule = if is_check { WireRule::PpsPck } else { WireRule::PpsFormat };
             log.fail((rule, Some(sender), message.start), || {
                 format!("the PPS {} {error}", hex::spaced(&message.bytes))
             });
@@ -71,7 +73,7 @@ impl Session {
     /// If the first bytes of a command or block are a whole PPS, the phase that awaits its answer.
     pub(super) fn misplaced_pps(&self, start: f64, bytes: &[u8], log: &mut Log) -> Option<Phase> {
         let pps = Pps::parse(bytes).ok()?;
-        log.fail((Rule::PpsFormat, TERMINAL, start), || {
+        log.fail((WireRule::PpsFormat, TERMINAL, start), || {
             "a PPS may only come first after an ATR in negotiable mode".into()
         });
         let request = Message { start, bytes: bytes.into(), damaged: false };
@@ -104,7 +106,7 @@ impl Session {
         if pps.verdict == Request::Unfinished {
             pps.verdict = Request::Unknown;
             if !late {
-                log.fail((Rule::PpsResponse, CARD, character.first_start), || {
+                log.fail((WireRule::PpsResponse, CARD, character.first_start), || {
                     "the card answers before the PPS request is whole".into()
                 });
             }
@@ -131,7 +133,7 @@ impl Session {
             delay <= self.guard(&last, TERMINAL) + TRAILING_ETUS * self.etu
         });
         if pps.response_is_due() && !late {
-            log.fail((Rule::PpsFormat, TERMINAL, character.first_start), || {
+            log.fail((WireRule::PpsFormat, TERMINAL, character.first_start), || {
                 "the terminal goes on past the end of its PPS request".into()
             });
         }
@@ -157,14 +159,14 @@ impl Session {
             Some(rate) if !atr.offers(rate) => rate.to_string(),
             Some(_) => return Request::Sound(pps),
         };
-        log.fail((Rule::PpsFormat, TERMINAL, request.start), || {
+        log.fail((WireRule::PpsFormat, TERMINAL, request.start), || {
             format!("the PPS asks for {fault}, which the ATR does not offer")
         });
         Request::Improper(pps)
     }
 
     fn judge_response(&mut self, pps: &Negotiation, log: &mut Log) {
-        let place = (Rule::PpsResponse, CARD, pps.response.start);
+        let place = (WireRule::PpsResponse, CARD, pps.response.start);
         let response = check_form(&pps.response, Side::Card, log);
         match (pps.verdict, response) {
             (Request::Corrupt, _) => {

@@ -4,7 +4,7 @@ use super::{CARD, Phase, Received, Session, TERMINAL, out_of_turn};
 use crate::monitor::Observation;
 use crate::monitor::log::Log;
 use crate::t0::{Procedure, expected_length};
-use crate::{Rule, Side};
+use crate::{Side, WireRule};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Step {
@@ -15,7 +15,7 @@ enum Step {
     Data(usize),
     Sw2(u8),
     /// The card broke the protocol; whatever else it sends is not judged.
-    Derailed,
+    Broken,
 }
 
 /// A command in progress.
@@ -46,7 +46,7 @@ impl Command {
             Step::Header => TERMINAL,
             Step::Procedure | Step::Sw2(_) => CARD,
             Step::Data(_) => self.data_sender,
-            Step::Derailed => None,
+            Step::Broken => None,
         }
     }
 
@@ -101,7 +101,7 @@ impl Session {
             command.data_sender = sender;
         }
         let gives_up = late && character.driver == TERMINAL;
-        if gives_up || command.step == Step::Derailed && sender == TERMINAL {
+        if gives_up || command.step == Step::Broken && sender == TERMINAL {
             command.abandon(log);
         }
         if command.turn().is_some() && sender != command.turn() {
@@ -127,12 +127,12 @@ impl Session {
             Step::Procedure => {
                 let next = command.follow(byte);
                 // A byte with bad parity has been reported, and is not what the card meant.
-                let place = (Rule::T0ProcedureByte, CARD, character.first_start);
+                let place = (WireRule::T0ProcedureByte, CARD, character.first_start);
                 let excused = !character.parity_ok || late && character.driver.is_none();
                 log.require(next.is_some() || excused, place, || {
                     format!("{byte:02X} is no procedure byte for INS {:02X}", command.header[1])
                 });
-                command.step = next.unwrap_or(Step::Derailed);
+                command.step = next.unwrap_or(Step::Broken);
                 if next.is_none() && character.driver.is_none() {
                     command.abandon(log);
                     return Phase::Lost(vec![*character]);
@@ -155,7 +155,7 @@ impl Session {
                 returned.extend([sw1, byte]);
                 log.exchange(sent, returned, start, character.end());
             }
-            Step::Derailed => {}
+            Step::Broken => {}
         }
         Phase::T0(command)
     }

@@ -5,7 +5,7 @@ use super::{Message, Phase, Received, Session, TERMINAL, out_of_turn};
 use crate::monitor::log::Log;
 use crate::monitor::{Observation, other};
 use crate::t1::{BGT_ETUS, Block, BlockError, Control, Edc, Pcb};
-use crate::{Atr, Rule, Side};
+use crate::{Atr, Side, WireRule};
 
 pub struct Link {
     edc: Edc,
@@ -63,7 +63,7 @@ impl Link {
     fn break_off(&mut self, already_reported: bool, log: &mut Log) {
         let block = std::mem::take(&mut self.block);
         if !already_reported && !block.damaged {
-            log.fail((Rule::T1Format, Some(self.turn), block.start), || {
+            log.fail((WireRule::T1Format, Some(self.turn), block.start), || {
                 format!("the block {}", BlockError::Length)
             });
         }
@@ -111,10 +111,10 @@ impl Link {
             };
             if log.require(
                 parsed != Err(BlockError::Edc),
-                (Rule::T1Edc, Some(sender), start),
+                (WireRule::T1Edc, Some(sender), start),
                 describe,
             ) {
-                log.require(parsed.is_ok(), (Rule::T1Format, Some(sender), start), describe);
+                log.require(parsed.is_ok(), (WireRule::T1Format, Some(sender), start), describe);
             }
         }
         let sound = parsed.ok().filter(|_| !damaged);
@@ -144,7 +144,7 @@ impl Session {
             link.break_off(late, log);
         } else if sender != Some(link.turn) && link.has_begun() && !after_pause {
             if link.last_sound.replace(false) == Some(true) {
-                log.fail((Rule::T1Format, sender, character.first_start), || {
+                log.fail((WireRule::T1Format, sender, character.first_start), || {
                     "the block is longer than LEN says".into()
                 });
             }

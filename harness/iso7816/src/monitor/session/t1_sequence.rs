@@ -4,7 +4,7 @@
 use crate::monitor::log::Log;
 use crate::monitor::other;
 use crate::t1::{Block, Control, DEFAULT_IFS, Pcb};
-use crate::{Rule, Side};
+use crate::{Side, WireRule};
 
 /// An extended-length APDU with its header and length fields.
 const MAX_MESSAGE: usize = 65_544;
@@ -97,7 +97,7 @@ impl Dialogue {
                     let length = block.inf.len();
                     log.require(
                         length <= ifs.into(),
-                        (Rule::T1Format, Some(sender), span.0),
+                        (WireRule::T1Format, Some(sender), span.0),
                         || format!("{pcb} carries {length} bytes; its receiver takes {ifs}"),
                     );
                 }
@@ -109,7 +109,7 @@ impl Dialogue {
                 self.take_response(sender, control, &block.inf, log)
             }
         };
-        log.require(fault.is_none(), (Rule::T1Sequence, Some(sender), span.0), || {
+        log.require(fault.is_none(), (WireRule::T1Sequence, Some(sender), span.0), || {
             format!("{pcb} {}", fault.unwrap_or_default())
         });
     }

@@ -3,7 +3,7 @@
 use super::{CARD, Phase, Received, Session, TERMINAL};
 use crate::monitor::log::{Interval, Log};
 use crate::t1::BGT_ETUS;
-use crate::{Rate, Rule, Side};
+use crate::{Rate, Side, WireRule};
 
 const GUARD_ETUS: f64 = 12.0;
 /// Before a command at D=64 and, for EMV, on every change of direction.
@@ -31,7 +31,7 @@ impl Session {
     }
 
     /// Says that the present silence may be a reset that is not on record.
-    pub fn forgive_silence(&mut self) {
+    pub fn excuse_silence(&mut self) {
         self.silence_settled = true;
     }
 
@@ -92,20 +92,20 @@ impl Session {
         };
         let guard = self.guard(last, sender);
         if sender.is_none() || last.sender.is_none() || sender == last.sender {
-            log.at_least(gap(Rule::GuardTime, "the delay since the previous character"), guard);
+            log.at_least(gap(WireRule::GuardTime, "the delay since the previous character"), guard);
         } else if last.in_block {
-            let gap = gap(Rule::T1Bgt, "the delay since the other side's block");
+            let gap = gap(WireRule::T1Bgt, "the delay since the other side's block");
             log.at_least(gap, BGT_ETUS as f64 * etu);
         } else {
             let long = LONG_TURNAROUND_ETUS * etu;
             let opens_command = matches!(&self.phase, Phase::T0(command) if !command.has_begun());
             if opens_command && sender == TERMINAL && last.rate.is_some_and(|rate| rate.d == 64) {
                 log.at_least(
-                    gap(Rule::Turnaround, "the delay before a command at D=64"),
+                    gap(WireRule::Turnaround, "the delay before a command at D=64"),
                     guard.max(long),
                 );
             } else {
-                let gap = gap(Rule::Turnaround, "the delay since the other side's character");
+                let gap = gap(WireRule::Turnaround, "the delay since the other side's character");
                 if log.at_least(gap, guard) {
                     log.advise_at_least(gap, long, "EMV");
                 }
@@ -142,29 +142,33 @@ impl Session {
         match &self.phase {
             Phase::AwaitAtr { .. } => {
                 let what = "the silence after RST rises";
-                wait(Rule::AtrLate, CARD, what, None, ATR_LATEST_CLOCKS)
+                wait(WireRule::AtrLate, CARD, what, None, ATR_LATEST_CLOCKS)
             }
             Phase::Atr(_) => {
-                wait(Rule::AtrCharGap, CARD, "the silence inside the ATR", etu, initial)
+                wait(WireRule::AtrCharGap, CARD, "the silence inside the ATR", etu, initial)
             }
-            Phase::Pps(negotiation) if negotiation.turn() == Side::Terminal => {
-                wait(Rule::PpsFormat, TERMINAL, "the silence inside the PPS request", etu, initial)
-            }
+            Phase::Pps(negotiation) if negotiation.turn() == Side::Terminal => wait(
+                WireRule::PpsFormat,
+                TERMINAL,
+                "the silence inside the PPS request",
+                etu,
+                initial,
+            ),
             Phase::Pps(negotiation) if negotiation.response_is_due() => {
-                wait(Rule::PpsResponse, CARD, "the wait for the PPS response", etu, initial)
+                wait(WireRule::PpsResponse, CARD, "the wait for the PPS response", etu, initial)
             }
             Phase::T0(command) if command.turn() == CARD => {
                 let limit = self.atr.as_ref()?.work_wait() as f64;
-                wait(Rule::WorkWaitTime, CARD, "the card's silence", etu, limit)
+                wait(WireRule::WorkWaitTime, CARD, "the card's silence", etu, limit)
             }
             Phase::T1(link) if link.is_inside_block() => {
                 let limit = self.atr.as_ref()?.cwt_etus() as f64 * self.etu;
-                wait(Rule::T1Cwt, Some(link.turn()), "the silence inside a block", etu, limit)
+                wait(WireRule::T1Cwt, Some(link.turn()), "the silence inside a block", etu, limit)
             }
             Phase::T1(link) if link.turn() == Side::Card => {
                 let bwt = 11.0 * self.etu + self.atr.as_ref()?.bwt_beyond_character() as f64;
                 let limit = bwt * f64::from(link.extension());
-                wait(Rule::T1Bwt, CARD, "the wait for the card's block", etu, limit)
+                wait(WireRule::T1Bwt, CARD, "the wait for the card's block", etu, limit)
             }
             _ => None,
         }

@@ -6,8 +6,8 @@
 mod changes;
 mod packing;
 
-use super::{Ending, Hierarchy, Layout, Sink, Source};
-use crate::capture::Flaw;
+use crate::error::InputError;
+use crate::source::{Ending, Hierarchy, Layout, Sink, Source};
 use flate2::read::GzDecoder;
 use packing::{Bytes, Region, invalid};
 use std::fs::File;
@@ -35,7 +35,7 @@ pub struct Dump {
     end_time: u64,
 }
 
-fn damaged(error: io::Error) -> Flaw {
+fn damaged(error: io::Error) -> InputError {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => {
             "is a damaged or unfinished FST file: a block is cut off".into()
@@ -66,7 +66,7 @@ fn unwrapped(file: File) -> io::Result<File> {
 }
 
 impl Dump {
-    pub fn open(file: File) -> Result<Self, Flaw> {
+    pub fn open(file: File) -> Result<Self, InputError> {
         unwrapped(file).and_then(Self::read_tables).map_err(damaged)
     }
 
@@ -98,7 +98,7 @@ impl Dump {
 
     fn read_changes(&self, sink: &mut dyn Sink) -> io::Result<u64> {
         let (mut rest, mut reader) =
-            (Region::whole(&self.file)?, changes::Reader::new(&self.widths));
+            (Region::whole(&self.file)?, changes::BlockReader::new(&self.widths));
         while let Some((kind, block)) = next_block(&mut rest)? {
             if CHANGES.contains(&kind) && reader.read(kind, block, sink)?.is_break() {
                 break;
@@ -113,7 +113,7 @@ impl Source for Dump {
         &self.layout
     }
 
-    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
+    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError> {
         let time = self.read_changes(sink).map_err(damaged)?;
         Ok(Ending { time: time.max(self.end_time), cut: None })
     }

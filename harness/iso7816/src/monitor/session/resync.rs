@@ -10,28 +10,28 @@ use crate::t0::{Procedure, expected_length};
 use crate::t1::{BGT_ETUS, Block, Edc, Pcb};
 use crate::{Pps, Side};
 
-/// So many exchanges or blocks in a row are no accident.
-const CONVINCING: usize = 3;
+/// This many whole exchanges or blocks in a row confirm a start.
+const CONFIRMING: usize = 3;
 /// The most characters kept: room for a fragment and three of the longest exchanges.
 const MAX_KEPT: usize = 2400;
-/// A search is made once in so many characters.
+/// The number of characters between searches.
 const STRIDE: usize = 16;
 
 /// How far a reading of the characters from some offset gets.
 #[derive(Clone, Copy)]
-struct Run {
+struct Parse {
     whole: usize,
     /// It ended at a contradiction, not for want of characters.
     broken: bool,
 }
 
-impl Run {
-    fn convinces(self, is_final: bool) -> bool {
-        self.whole >= CONVINCING || is_final && self.whole > 0 && !self.broken
+impl Parse {
+    fn confirms(self, is_final: bool) -> bool {
+        self.whole >= CONFIRMING || is_final && self.whole > 0 && !self.broken
     }
 }
 
-pub fn give_up(characters: &[Received], log: &mut Log) {
+pub fn report_fragment(characters: &[Received], log: &mut Log) {
     if let Some(first) = characters.first() {
         log.fragment(
             first.first_start,
@@ -43,7 +43,7 @@ pub fn give_up(characters: &[Received], log: &mut Log) {
 impl Session {
     /// Looks for a start, and follows the traffic from there if one is found. With `is_final`,
     /// no more characters will come.
-    pub(super) fn hunt(&mut self, is_final: bool, log: &mut Log) -> bool {
+    pub(super) fn resynchronise(&mut self, is_final: bool, log: &mut Log) -> bool {
         let Phase::Lost(kept) = &mut self.phase else { return false };
         let kept = std::mem::take(kept);
         let found = self.find_pps(&kept).or_else(|| {
@@ -53,12 +53,12 @@ impl Session {
         let Some((offset, protocol, phase)) = found else {
             let dropped = if kept.len() < MAX_KEPT { 0 } else { MAX_KEPT / 4 };
             let mut kept = kept;
-            give_up(&kept[..dropped], log);
+            report_fragment(&kept[..dropped], log);
             kept.drain(..dropped);
             self.phase = Phase::Lost(kept);
             return false;
         };
-        give_up(&kept[..offset], log);
+        report_fragment(&kept[..offset], log);
         (self.phase, self.protocol, self.last) = (phase, protocol, None);
         kept[offset..].iter().for_each(|&character| self.accept(character, log));
         true
@@ -88,7 +88,7 @@ impl Session {
             for edc in [Edc::Lrc, Edc::Crc].into_iter().filter(|_| may_be(1)) {
                 let (run, first) =
                     blocks(&kept[offset.saturating_sub(1)..], offset.min(1), &bytes[offset..], edc);
-                if run.convinces(is_final) && (first.is_some() || !may_wait) {
+                if run.confirms(is_final) && (first.is_some() || !may_wait) {
                     let link = Link::joined(edc, first.unwrap_or(Side::Terminal));
                     return Some((offset, Some(1), Phase::T1(Box::new(link))));
                 } else if may_wait && run.whole > 0 && !run.broken {
@@ -97,7 +97,7 @@ impl Session {
             }
             if may_be(0) && self.may_open_command(kept, offset) {
                 let run = self.commands(&bytes[offset..]);
-                if run.convinces(is_final) {
+                if run.confirms(is_final) {
                     return Some((offset, Some(0), Phase::T0(Default::default())));
                 } else if may_wait && !run.broken {
                     return None;
@@ -132,27 +132,27 @@ impl Session {
             && (self.data_sender)(cla, ins).is_some()
     }
 
-    fn commands(&self, mut bytes: &[u8]) -> Run {
+    fn commands(&self, mut bytes: &[u8]) -> Parse {
         let mut whole = 0;
         while let [cla, ins, _, _, p3, ref rest @ ..] = *bytes {
             if cla == Pps::START || matches!(ins, 0x00 | 0x60..=0x6F | 0x90..=0x9F | 0xFF) {
-                return Run { whole, broken: true };
+                return Parse { whole, broken: true };
             }
             let to_card = (self.data_sender)(cla, ins) == TERMINAL;
             let mut remaining = if to_card { p3.into() } else { expected_length(p3) };
             bytes = rest;
             loop {
-                let Some(&byte) = bytes.first() else { return Run { whole, broken: false } };
+                let Some(&byte) = bytes.first() else { return Parse { whole, broken: false } };
                 let procedure = Procedure::of(byte, ins);
                 let following = match procedure {
-                    None => return Run { whole, broken: true },
+                    None => return Parse { whole, broken: true },
                     Some(Procedure::Null) => 0,
                     Some(Procedure::All) => remaining,
                     Some(Procedure::One) => remaining.min(1),
                     Some(Procedure::Status) => 1,
                 };
                 let Some(rest) = bytes.get(1 + following..) else {
-                    return Run { whole, broken: false };
+                    return Parse { whole, broken: false };
                 };
                 (bytes, remaining) = (rest, remaining.saturating_sub(following));
                 if procedure == Some(Procedure::Status) {
@@ -161,26 +161,26 @@ impl Session {
             }
             whole += 1;
         }
-        Run { whole, broken: false }
+        Parse { whole, broken: false }
     }
 }
 
 /// Reads blocks from `bytes`, which start at `kept[at]`, and works out who sent the first.
-fn blocks(kept: &[Received], mut at: usize, mut bytes: &[u8], edc: Edc) -> (Run, Option<Side>) {
+fn blocks(kept: &[Received], mut at: usize, mut bytes: &[u8], edc: Edc) -> (Parse, Option<Side>) {
     let (mut whole, mut first) = (0, None);
     loop {
         // A run of zeros reads as blocks too, but real ones are a block guard time apart.
         let follows_closely =
             |next: &Received| at > 0 && next.etus_after(&kept[at - 1]) < BGT_ETUS as f64 - 6.0;
         if kept.get(at).is_some_and(follows_closely) {
-            return (Run { whole, broken: true }, first);
+            return (Parse { whole, broken: true }, first);
         }
         let length = bytes.len().min(3) + Block::due(&bytes[..bytes.len().min(3)], edc);
         let Some((block, rest)) = bytes.split_at_checked(length) else {
-            return (Run { whole, broken: false }, first);
+            return (Parse { whole, broken: false }, first);
         };
         let Ok(block) = Block::parse(block, edc) else {
-            return (Run { whole, broken: true }, first);
+            return (Parse { whole, broken: true }, first);
         };
         if let (None, Pcb::I { more: false, .. }, [.., sw1, _]) = (first, block.pcb, &block.inf[..])
         {

@@ -1,14 +1,13 @@
 //! Reads the exchanges in a pcap or pcapng file.
 
 use super::datagram::{self, Kind};
-use crate::Options;
-use crate::capture::Flaw;
-use crate::decode::unchecked;
+use crate::error::InputError;
+use crate::options::Options;
 use crate::transcript::{Item, Transcript};
 use pcap_file::DataLink;
 use pcap_file::pcap::PcapReader;
 use pcap_file::pcapng::{Block, PcapNgReader};
-use ruim_iso7816::{Atr, Rule, Side};
+use ruim_iso7816::{Atr, Side, WireRule};
 use ruim_results::{Exchange, Field, Finding};
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -35,7 +34,11 @@ struct Packets<'a, 'b> {
     pps_request: Vec<u8>,
 }
 
-pub fn read(mut file: File, options: &Options, transcript: &mut Transcript) -> Result<(), Flaw> {
+pub fn read(
+    mut file: File,
+    options: &Options,
+    transcript: &mut Transcript,
+) -> Result<(), InputError> {
     let mut magic = [0; 4];
     file.read_exact(&mut magic)?;
     file.rewind()?;
@@ -70,12 +73,12 @@ pub fn read(mut file: File, options: &Options, transcript: &mut Transcript) -> R
         Field::new("format", format),
         Field::new("packets", format!("{count}, {of_card} of them a card's")),
     ];
-    let checked: &[Rule] = if analysis.checks > 0 { &ATR_RULES } else { &[] };
-    analysis.unchecked = unchecked::all("packets show neither contacts nor timing", checked);
+    let checked: &[WireRule] = if analysis.checks > 0 { &ATR_RULES } else { &[] };
+    transcript.leave_unchecked("packets show neither contacts nor timing", checked);
     Ok(())
 }
 
-const ATR_RULES: [Rule; 3] = [Rule::AtrTs, Rule::AtrLength, Rule::AtrTck];
+const ATR_RULES: [WireRule; 3] = [WireRule::AtrTs, WireRule::AtrLength, WireRule::AtrTck];
 
 impl Packets<'_, '_> {
     /// Tells whether the file was whole, as does `read_pcapng`.

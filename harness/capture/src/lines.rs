@@ -1,6 +1,6 @@
 //! The lines of a text file of any length, in any common encoding and with any line ends.
 
-use crate::capture::Flaw;
+use crate::error::InputError;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek};
@@ -23,7 +23,7 @@ impl Text {
         Self { file, decoder }
     }
 
-    pub fn lines(&self) -> Result<Lines<impl Read + '_>, Flaw> {
+    pub fn lines(&self) -> Result<Lines<impl Read + '_>, InputError> {
         (&self.file).rewind()?;
         let reader = BufReader::with_capacity(1 << 16, self.decoder.build(&self.file));
         Ok(Lines { reader, line: Vec::new(), number: 0, is_whole: true, after_cr: false })
@@ -42,7 +42,7 @@ pub struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     /// Moves to the next line, if there is one.
-    pub fn advance(&mut self) -> Result<bool, Flaw> {
+    pub fn advance(&mut self) -> Result<bool, InputError> {
         self.line.clear();
         self.number += 1;
         loop {
@@ -61,7 +61,7 @@ impl<R: Read> Lines<R> {
             self.reader.consume(used);
             if self.line.len() > MAX_LINE {
                 return Err(
-                    self.flaw(format!("the line is longer than the limit of {MAX_LINE} bytes"))
+                    self.error(format!("the line is longer than the limit of {MAX_LINE} bytes"))
                 );
             } else if end.is_some() {
                 return Ok(true);
@@ -69,8 +69,8 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    pub fn flaw(&self, cause: impl Into<String>) -> Flaw {
-        Flaw { line: Some(self.number), cause: cause.into() }
+    pub fn error(&self, cause: impl Into<String>) -> InputError {
+        InputError { line: Some(self.number), cause: cause.into() }
     }
 
     pub fn cut(&self) -> String {

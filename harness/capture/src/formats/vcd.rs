@@ -1,8 +1,8 @@
 //! Value change dumps (IEEE 1364, clause 18).
 
-use super::lines::{Lines, Text, quoted};
-use super::{Ending, Hierarchy, Layout, Sink, Source, level, quantity};
-use crate::capture::Flaw;
+use crate::error::InputError;
+use crate::lines::{Lines, Text, quoted};
+use crate::source::{Ending, Hierarchy, Layout, Sink, Source, level, quantity};
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
@@ -66,7 +66,7 @@ struct Header {
 
 impl Header {
     /// Reads up to the first change, and tells where that is.
-    fn read(&mut self, lines: &mut Lines<impl Read>) -> Result<(u64, usize), Flaw> {
+    fn read(&mut self, lines: &mut Lines<impl Read>) -> Result<(u64, usize), InputError> {
         let mut declaration: Vec<String> = Vec::new();
         while lines.advance()? {
             for (index, word) in words(&lines.line).enumerate() {
@@ -78,7 +78,7 @@ impl Header {
                     }
                 } else if self
                     .declare(&std::mem::take(&mut declaration))
-                    .map_err(|cause| lines.flaw(cause))?
+                    .map_err(|cause| lines.error(cause))?
                 {
                     return Ok((lines.number, index + 1));
                 }
@@ -118,7 +118,7 @@ impl Header {
 }
 
 impl Dump {
-    pub fn open(file: File, head: &[u8]) -> Result<Self, Flaw> {
+    pub fn open(file: File, head: &[u8]) -> Result<Self, InputError> {
         let text = Text::new(file, head);
         let mut header = Header::default();
         let body = header.read(&mut text.lines()?)?;
@@ -200,7 +200,7 @@ impl Source for Dump {
         &self.layout
     }
 
-    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
+    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError> {
         let mut lines = self.text.lines()?;
         let (mut changes, mut cut) = (Changes { next: Next::Any, time: 0 }, None);
         'file: while lines.advance()? {
@@ -214,7 +214,7 @@ impl Source for Dump {
             let of_header = if lines.number == self.body.0 { self.body.1 } else { 0 };
             for word in words(line).skip(of_header) {
                 if let Some((value, code)) =
-                    changes.take(word).map_err(|cause| lines.flaw(cause))?
+                    changes.take(word).map_err(|cause| lines.error(cause))?
                     && let (Some(signal), Some(high)) = (self.signals.get(code), level(value))
                     && sink.change(changes.time, signal, high).is_break()
                 {

@@ -12,7 +12,7 @@ use std::ops::{ControlFlow, Range};
 /// The kind of block whose index is in signed numbers.
 pub const SIGNED_INDEX: u8 = 8;
 
-pub struct Reader<'a> {
+pub struct BlockReader<'a> {
     widths: &'a [u32],
     /// `None` before the first block.
     time: Option<u64>,
@@ -41,7 +41,7 @@ impl Run {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BlockReader<'a> {
     pub fn new(widths: &'a [u32]) -> Self {
         Self { widths, time: None }
     }

@@ -1,13 +1,6 @@
-//! Waveform files, each read as a stream of changes of one-bit channels.
+//! What a waveform file is read as: a stream of changes of one-bit channels.
 
-mod csv;
-mod fst;
-mod lines;
-mod sigrok;
-mod vcd;
-
-use crate::capture::Flaw;
-use std::fs::File;
+use crate::error::InputError;
 use std::ops::ControlFlow;
 
 /// The most one-bit signals that a file may declare.
@@ -87,31 +80,11 @@ pub trait Source {
     fn layout(&self) -> &Layout;
 
     /// Reads from the start, until the end or until the sink has had enough.
-    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw>;
+    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError>;
 }
-
-/// Opens a file that starts with `head`.
-pub fn open(file: File, head: &[u8]) -> Result<Box<dyn Source>, Flaw> {
-    let text = ruim_text::decode(head).to_lowercase();
-    let is_vcd = text.trim_start().starts_with('$')
-        || ["$var ", "$timescale"].iter().any(|word| text.contains(word));
-    Ok(match head {
-        [] => return Err("is empty".into()),
-        [b'P', b'K', 3 | 5, ..] => Box::new(sigrok::Archive::open(file)?),
-        [0x1F, 0x8B, ..] => return Err("is compressed with gzip; unpack it first".into()),
-        // A header block of 329 bytes, or a wrapper around the whole file.
-        [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [0xFE, 0, ..] => Box::new(fst::Dump::open(file)?),
-        _ if text.contains('\0') => return Err(UNKNOWN_FORMAT.into()),
-        _ if is_vcd => Box::new(vcd::Dump::open(file, head)?),
-        _ => Box::new(csv::Table::open(file, head)?),
-    })
-}
-
-const UNKNOWN_FORMAT: &str =
-    "is not a capture: expected VCD, FST, sigrok .sr, pcap, pcapng or a CSV of transitions";
 
 /// A level as VCD and FST write it. An undriven line is pulled up.
-fn level(value: u8) -> Option<bool> {
+pub fn level(value: u8) -> Option<bool> {
     match value.to_ascii_lowercase() {
         b'0' | b'l' => Some(false),
         b'1' | b'h' | b'z' => Some(true),
@@ -121,15 +94,15 @@ fn level(value: u8) -> Option<bool> {
 
 /// The scopes open at some point of a hierarchy, and the one-bit signals declared so far.
 #[derive(Default)]
-struct Hierarchy {
-    scopes: Vec<std::rc::Rc<str>>,
-    channels: Vec<Channel>,
+pub struct Hierarchy {
+    pub scopes: Vec<std::rc::Rc<str>>,
+    pub channels: Vec<Channel>,
 }
 
 impl Hierarchy {
     const MAX_PATH: usize = 4096;
 
-    fn enter(&mut self, name: &str) -> Result<(), String> {
+    pub fn enter(&mut self, name: &str) -> Result<(), String> {
         let path = self.scopes.last().map_or(name.into(), |outer| format!("{outer}.{name}"));
         if path.len() > Self::MAX_PATH {
             return Err(format!(
@@ -141,7 +114,7 @@ impl Hierarchy {
         Ok(())
     }
 
-    fn declare(&mut self, name: String, signal: usize) -> Result<(), String> {
+    pub fn declare(&mut self, name: String, signal: usize) -> Result<(), String> {
         if self.channels.len() == MAX_CHANNELS {
             return Err(format!("has more one-bit signals than the limit of {MAX_CHANNELS}"));
         }
@@ -152,7 +125,7 @@ impl Hierarchy {
 }
 
 /// A quantity such as `12.5 MHz` or `10ns`, in its base `unit`.
-fn quantity(text: &str, unit: &str) -> Option<f64> {
+pub fn quantity(text: &str, unit: &str) -> Option<f64> {
     let text = text.trim().to_lowercase().replace(',', ".");
     let (number, suffix) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));

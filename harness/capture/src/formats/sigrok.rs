@@ -2,8 +2,8 @@
 
 mod samples;
 
-use super::{Channel, Ending, Layout, Sink, Source, quantity};
-use crate::capture::Flaw;
+use crate::error::InputError;
+use crate::source::{Channel, Ending, Layout, Sink, Source, quantity};
 use samples::Scanner;
 use std::collections::HashMap;
 use std::fs::File;
@@ -27,7 +27,7 @@ pub struct Archive {
 /// The keys of the first device in the metadata.
 fn read_metadata(
     zip: &mut ZipArchive<impl Read + std::io::Seek>,
-) -> Result<HashMap<String, String>, Flaw> {
+) -> Result<HashMap<String, String>, InputError> {
     let member = zip.by_name("metadata").map_err(|_| "is a zip archive, but no sigrok session: it has no metadata; export the capture as CSV or VCD")?;
     let mut bytes = Vec::new();
     if member.take(MAX_METADATA + 1).read_to_end(&mut bytes)? as u64 > MAX_METADATA {
@@ -41,7 +41,7 @@ fn read_metadata(
 }
 
 impl Archive {
-    pub fn open(file: File) -> Result<Self, Flaw> {
+    pub fn open(file: File) -> Result<Self, InputError> {
         let packed = file.metadata()?.len();
         let mut zip = ZipArchive::new(BufReader::new(file))
             .map_err(|error| format!("is a damaged or unfinished zip archive: {error}"))?;
@@ -95,7 +95,7 @@ impl Source for Archive {
         &self.layout
     }
 
-    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
+    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError> {
         let mut scanner = Scanner::new(self.sample_bytes, sink);
         for name in &self.chunks {
             let damaged =

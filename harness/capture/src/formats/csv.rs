@@ -1,8 +1,9 @@
 //! Tables that logic analysers export: a row for each transition, or for each sample.
 
-use super::lines::{Lines, Text, quoted};
-use super::{Channel, Ending, Layout, Sink, Source, UNKNOWN_FORMAT, quantity};
-use crate::capture::Flaw;
+use super::UNKNOWN_FORMAT;
+use crate::error::InputError;
+use crate::lines::{Lines, Text, quoted};
+use crate::source::{Channel, Ending, Layout, Sink, Source, quantity};
 use std::fs::File;
 use std::io::Read;
 use std::ops::RangeInclusive;
@@ -113,7 +114,7 @@ struct Preamble {
 
 impl Preamble {
     /// Reads up to the first row, and gives its delimiter.
-    fn read(&mut self, lines: &mut Lines<impl Read>) -> Result<u8, Flaw> {
+    fn read(&mut self, lines: &mut Lines<impl Read>) -> Result<u8, InputError> {
         while lines.advance()? && lines.number <= MAX_PREAMBLE {
             if let Some(delimiter) = delimiter_of(&lines.line, self.sample_rate.is_some()) {
                 return Ok(delimiter);
@@ -141,7 +142,7 @@ impl Preamble {
 }
 
 impl Table {
-    pub fn open(file: File, head: &[u8]) -> Result<Self, Flaw> {
+    pub fn open(file: File, head: &[u8]) -> Result<Self, InputError> {
         let text = Text::new(file, head);
         let (mut lines, mut preamble) = (text.lines()?, Preamble::default());
         let delimiter = preamble.read(&mut lines)?;
@@ -151,17 +152,17 @@ impl Table {
         let mut time = None;
         for (column, heading) in headings.iter().enumerate().rev() {
             let unit =
-                time_unit(heading, preamble.sample_rate).map_err(|cause| lines.flaw(cause))?;
+                time_unit(heading, preamble.sample_rate).map_err(|cause| lines.error(cause))?;
             time = unit.map(|unit| (column, unit)).or(time);
         }
         let widest = headings.len().max(row.len());
         if time.is_some_and(|(column, _)| column >= row.len()) {
-            return Err(lines.flaw("the row has no time"));
+            return Err(lines.error("the row has no time"));
         } else if time.is_some() && headings.len() >= row.len() {
             headings.truncate(row.len());
         } else if time.is_some() {
             let (headings, fields) = (headings.len(), row.len());
-            return Err(lines.flaw(format!(
+            return Err(lines.error(format!(
                 "the row has {fields} fields under {headings} headings; with decimal commas, separate the fields by semicolons"
             )));
         }
@@ -243,7 +244,7 @@ impl Source for Table {
         &self.layout
     }
 
-    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, Flaw> {
+    fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError> {
         let mut lines = self.text.lines()?;
         let (mut ending, mut levels) = (Ending::default(), Vec::new());
         while lines.advance()? {
@@ -256,7 +257,7 @@ impl Source for Table {
                 Err(_) if !lines.is_whole => {
                     return Ok(Ending { cut: Some(lines.cut()), ..ending });
                 }
-                Err(cause) => return Err(lines.flaw(cause)),
+                Err(cause) => return Err(lines.error(cause)),
             }
             if levels
                 .iter()
