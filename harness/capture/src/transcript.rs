@@ -52,8 +52,6 @@ pub struct Transcript<'a> {
     atr: Option<(Item, Option<f64>)>,
     atr_count: u64,
     fragments: u64,
-    /// Something other than a fragment has been passed on.
-    has_messages: bool,
     /// How many findings there were, by rule and by whether they are errors.
     counts: BTreeMap<(String, bool), u64>,
 }
@@ -65,29 +63,15 @@ fn most_findings(is_error: bool) -> u64 {
 impl<'a> Transcript<'a> {
     pub fn new(each: &'a mut dyn FnMut(Item) -> io::Result<()>) -> Self {
         let (analysis, counts) = Default::default();
-        Self {
-            analysis,
-            each,
-            failure: None,
-            atr: None,
-            atr_count: 0,
-            fragments: 0,
-            has_messages: false,
-            counts,
-        }
+        Self { analysis, each, failure: None, atr: None, atr_count: 0, fragments: 0, counts }
     }
 
     pub fn has_failed(&self) -> bool {
         self.failure.is_some()
     }
 
-    pub fn has_messages(&self) -> bool {
-        self.has_messages
-    }
-
     pub fn item(&mut self, item: Item) {
         self.release_atr();
-        self.has_messages |= !matches!(item, Item::Fragment { .. });
         if self.failure.is_none() {
             self.failure = (self.each)(item).err();
         }
@@ -148,6 +132,15 @@ impl<'a> Transcript<'a> {
     pub fn cut(&mut self, how: String, time_s: f64) {
         let message = format!("{how}; what comes before is decoded");
         self.finding(Finding { time_s: Some(time_s), ..Finding::warning("capture-cut", message) });
+    }
+
+    /// Noise, the wrong signal or a mere scrap of traffic must not look like a pass.
+    pub fn require_traffic(&mut self, why_not: &str, time_s: f64) {
+        self.release_atr();
+        if self.atr_count == 0 && self.analysis.exchange_count == 0 && !self.analysis.has_errors() {
+            let finding = Finding::error(WireRule::AtrTs.id(), why_not);
+            self.finding(Finding { time_s: Some(time_s), ..finding });
+        }
     }
 
     /// Lists every rule but those in `checked` as unchecked, for one reason.

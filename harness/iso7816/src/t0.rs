@@ -50,6 +50,12 @@ pub fn data_sender(_cla: u8, ins: u8) -> Option<Side> {
     to_card.or(FROM_CARD.contains(&ins).then_some(Side::Card))
 }
 
+/// Whether a header is that of GlobalPlatform's GET STATUS, whose data goes to the card. Only P1
+/// tells it from the STATUS of ETSI TS 102 221, whose data comes from the card.
+pub fn is_get_status(cla: u8, ins: u8, p1: u8) -> bool {
+    ins == 0xF2 && matches!(cla >> 4, 0x8 | 0xC | 0xE) && matches!(p1, 0x10 | 0x20 | 0x40 | 0x80)
+}
+
 #[test]
 fn procedure_bytes_of_select() {
     use Procedure::*;

@@ -13,14 +13,16 @@ mod coverage;
 mod field;
 mod record;
 mod run;
+mod waves;
 mod wire;
 
 pub use analysis::*;
 pub use bytes::Bytes;
 pub use coverage::{Coverage, GroupScore, Point};
 pub use field::Field;
-pub use record::{AnalysisRecord, TestRecord};
+pub use record::{AnalysisRecord, FindingCount, SideMargins, TestRecord};
 pub use run::{Comparisons, RunInfo, Shard, Status, TestResult};
+pub use waves::*;
 pub use wire::*;
 
 /// The version that every JSON document carries as `format`.

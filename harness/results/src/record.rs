@@ -1,7 +1,7 @@
 //! Results that are open to growth. [`TestResult`] and [`Analysis`] were released with all their
 //! fields public and can gain none, so what is new stands beside them, in the same JSON object.
 
-use crate::{Analysis, TestResult};
+use crate::{AnalogMeasurement, AnalogTrace, Analysis, Margin, TestResult, Waves};
 use serde::{Deserialize, Serialize};
 use std::ops::{Deref, DerefMut};
 
@@ -22,6 +22,34 @@ pub struct TestRecord {
 pub struct AnalysisRecord {
     #[serde(flatten)]
     pub analysis: Analysis,
+    /// How many findings each rule had, the unlisted ones too.
+    pub finding_counts: Vec<FindingCount>,
+    pub margins_by_side: SideMargins,
+    /// For each contact that was recorded in volts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measurements: Vec<AnalogMeasurement>,
+    /// For the first findings of a capture in volts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub traces: Vec<AnalogTrace>,
+    /// For a page to draw. It is empty unless it was asked for.
+    #[serde(skip)]
+    pub waves: Waves,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FindingCount {
+    pub rule: String,
+    pub errors: u64,
+    pub warnings: u64,
+}
+
+/// The worst margins of what each side alone is responsible for.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SideMargins {
+    pub card: Vec<Margin>,
+    pub terminal: Vec<Margin>,
 }
 
 macro_rules! extends {

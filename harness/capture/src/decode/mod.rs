@@ -61,17 +61,10 @@ pub fn run(
     if let Some(cut) = ending.cut {
         transcript.cut(cut, end);
     }
-    // Noise, or the wrong signal, must not look like a pass.
-    let has_ts = outcome.monitor.limits().any(|limit| limit.rule == WireRule::AtrTs);
-    if !has_ts && !transcript.has_messages() && !transcript.analysis.has_errors() {
-        let message = match transcript.analysis.characters {
-            0 => "no TS and no characters: I/O carries no ISO 7816-3 asynchronous traffic",
-            _ => "no TS and no whole exchange: nothing on I/O could be placed in a protocol",
-        };
-        transcript.finding(Finding {
-            time_s: Some(end),
-            ..Finding::error(WireRule::AtrTs.id(), message)
-        });
-    }
+    let why = match transcript.analysis.characters {
+        0 => "no TS and no characters: I/O carries no ISO 7816-3 asynchronous traffic",
+        _ => "no whole ATR and no whole exchange: nothing on I/O could be placed in a protocol",
+    };
+    transcript.require_traffic(why, end);
     Ok(())
 }

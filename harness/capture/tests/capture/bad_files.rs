@@ -32,6 +32,11 @@ fn a_capture_without_traffic_is_no_pass() {
 }
 
 #[test]
+fn part_of_an_atr_is_no_pass() {
+    analyze(unnamed(&[IO]).vcd(&answered("3B 9F 96 80 1F"))).shows(&["atr-ts"], &[]);
+}
+
+#[test]
 fn a_damaged_vcd_is_named_with_its_line() {
     refused(&VCD[..30], "cut off in its header");
     refused(&VCD[20..], "has no $timescale");

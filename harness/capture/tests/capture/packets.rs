@@ -93,3 +93,21 @@ fn what_is_written_is_read_back() {
     }
     assert_eq!(analyze(writer.finish().unwrap()).shows(&[], &READ_FILE).atrs(), ["3B00"]);
 }
+
+#[test]
+fn the_le_of_a_t1_command_stays_in_the_command() {
+    let exchanges = ["00A40004022FE200 6203820141 9000", "00A4040002A00000 6A82", "80F2000C 9000"];
+    let exchanges = exchanges.map(|text| text.split_once(' ').unwrap());
+    let mut writer = PcapWriter::new(Vec::new()).unwrap();
+    for (command, response) in exchanges {
+        writer.exchange(&bytes(command), &bytes(response), 1.0).unwrap();
+    }
+    let expected = ["00A40004022FE200 62038201419000", "00A4040002A00000 6A82", "80F2000C 9000"];
+    analyze(writer.finish().unwrap()).shows(&[], &expected);
+}
+
+#[test]
+fn packets_without_an_atr_or_an_exchange_are_no_pass() {
+    let packets = [(2, "FF10947B"), (3, "FF10947B"), (0, "A0A4")];
+    analyze(pcap(228, &packets.map(|(kind, text)| ipv4(udp(kind, text))))).shows(&["atr-ts"], &[]);
+}

@@ -1,7 +1,9 @@
 //! What a monitor needs to be told, and can be asked, when it reads a capture: there a reset or
 //! the start of the session may not be on record, and time is measured, not counted.
 
-use super::{Monitor, Tolerance};
+use super::history::Net;
+use super::receiver::Receiver;
+use super::{Contacts, Monitor, Tolerance};
 use crate::Convention;
 
 /// What a monitor expects of the next character.
@@ -50,6 +52,29 @@ impl Monitor {
     pub fn join(&mut self, now: f64, etu: f64, convention: Convention) {
         self.start_over(now);
         self.session.join(etu, convention);
+    }
+
+    /// Takes it that nothing is on record between two times, after which the contacts are as
+    /// given. The rate is kept, and the start of an exchange is found from the characters.
+    pub fn skip_gap(&mut self, (from, to): (f64, f64), contacts: Contacts) {
+        self.settle(from);
+        let silent_until = self.receiver.cut(from, &mut self.session, &mut self.log);
+        self.session.lose_track(silent_until, &mut self.log);
+        self.supply.resume(contacts);
+        self.receiver = Receiver::new(contacts);
+        if !self.supply.is_active() {
+            self.session.cut(to, &mut self.log);
+        }
+        let levels =
+            [(Net::Vcc, contacts.vcc), (Net::Rst, contacts.rst), (Net::Io, Some(contacts.io))];
+        for (net, level) in levels {
+            level.inspect(|&high| self.log.history.record(to, net, high));
+        }
+    }
+
+    /// The start of the latest character, if it has not been reported yet.
+    pub fn unfinished_character(&self) -> Option<f64> {
+        self.receiver.newest_start()
     }
 
     /// Checks the frequency at which CLK runs at `now`.

@@ -109,6 +109,12 @@ impl Supply {
         }
     }
 
+    /// Forgets every time that was running when the record broke off.
+    pub fn resume(&mut self, contacts: Contacts) {
+        let (stop_levels, wrong_hz) = (self.stop_levels, self.wrong_hz);
+        *self = Self { reset_from: None, wrong_hz, ..Self::new(contacts, stop_levels) };
+    }
+
     /// Whether the card is powered and out of reset, as far as can be seen.
     pub fn is_active(&self) -> bool {
         self.vcc != Some(false) && self.rst != Some(false)

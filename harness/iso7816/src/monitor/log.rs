@@ -2,9 +2,9 @@
 
 use super::history::History;
 use super::limits::{Bound, Limits, Measurement};
-use super::{Contacts, Observation, Tolerance};
+use super::{Character, Contacts, Observation, Tolerance};
 use crate::{Rate, Side, WIRE_RULES, WireRule, trimmed};
-use ruim_results::{Exchange, Finding, Label, Severity};
+use ruim_results::{BrokenLimit, Exchange, Finding, Label, LineCharacter, Severity};
 
 /// Only the first findings of a rule carry a waveform, which is most of their size.
 const SNIPPETS_PER_RULE: u64 = 20;
@@ -42,7 +42,17 @@ impl Interval {
     }
 }
 
+/// What a timeline draws besides edges. Times are in clocks.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Details {
+    pub characters: Vec<LineCharacter>,
+    pub limits: Vec<BrokenLimit>,
+}
+
 pub struct Log {
+    /// `None` unless they are wanted.
+    pub details: Option<Details>,
     pub observations: Vec<Observation>,
     pub limits: Limits,
     pub history: History,
@@ -53,14 +63,17 @@ pub struct Log {
     pub etu: f64,
     /// The clocks are the card's own, so a message may give a time in clocks beside its etus.
     pub knows_clock: bool,
-    /// By rule, then errors and warnings.
+    /// The findings so far by rule, then errors and warnings.
     reported: [[u64; 2]; WIRE_RULES.len()],
+    /// Those that count against `findings_per_rule`.
+    limited: [[u64; 2]; WIRE_RULES.len()],
     findings_per_rule: u64,
 }
 
 impl Log {
     pub fn new(contacts: Contacts, tolerance: Tolerance, findings_per_rule: u64) -> Self {
         Self {
+            details: None,
             observations: Vec::new(),
             limits: Limits::new(),
             history: History::new(contacts),
@@ -69,12 +82,30 @@ impl Log {
             etu: Rate::DEFAULT.clocks_per_etu(),
             knows_clock: true,
             reported: [[0; 2]; WIRE_RULES.len()],
+            limited: [[0; 2]; WIRE_RULES.len()],
             findings_per_rule,
         }
     }
 
+    pub fn renew_finding_limit(&mut self) {
+        self.limited.fill([0; 2]);
+    }
+
     pub fn push(&mut self, observation: Observation) {
         self.observations.push(observation);
+    }
+
+    pub fn character(&mut self, character: Character, start: f64, etu: f64) {
+        self.etu = etu;
+        self.history.record_character(start, etu, character.byte);
+        self.push(Observation::Character(character));
+        if let Some(details) = &mut self.details {
+            let mut kept = LineCharacter::default();
+            (kept.time, kept.etu, kept.byte) = (start, etu, character.byte);
+            (kept.sender, kept.parity_ok) = (character.sender, character.parity_ok);
+            kept.refused = character.refused;
+            details.characters.push(kept);
+        }
     }
 
     pub fn exchange(&mut self, command: Vec<u8>, response: Vec<u8>, from: f64, to: f64) {
@@ -130,7 +161,7 @@ impl Log {
         if !held {
             let word = if bound == Bound::Least { "least" } else { "most" };
             let knows_clock = self.knows_clock;
-            self.report_interval(interval, Severity::Error, || {
+            self.report_interval(interval, (bound, limit), Severity::Error, || {
                 format!("the {word} allowed is {}", interval.in_both_units(limit, knows_clock))
             });
         }
@@ -140,7 +171,7 @@ impl Log {
     /// Warns if an interval is shorter than `asker`, another standard, asks.
     pub fn advise_at_least(&mut self, interval: Interval, limit: f64, asker: &str) {
         if self.is_under(interval.length(), limit) {
-            self.report_interval(interval, Severity::Warning, || {
+            self.report_interval(interval, (Bound::Least, limit), Severity::Warning, || {
                 format!(
                     "ISO/IEC 7816-3 allows that, but {asker} asks for {}",
                     interval.in_units(limit)
@@ -177,19 +208,27 @@ impl Log {
     fn report_interval(
         &mut self,
         interval: Interval,
+        (bound, limit): (Bound, f64),
         severity: Severity,
-        limit: impl FnOnce() -> String,
+        allowed: impl FnOnce() -> String,
     ) {
         let Interval { rule, culprit, what, from, to, .. } = interval;
         let knows_clock = self.knows_clock;
-        self.report(rule, severity, culprit, to, || {
+        let is_listed = self.report(rule, severity, culprit, to, || {
             let text = interval.in_units(to - from);
             let length = interval.in_both_units(to - from, knows_clock);
-            let message = format!("{what} is {length}; {}", limit());
+            let message = format!("{what} is {length}; {}", allowed());
             (message, Label { from, to, text })
         });
+        if let Some(details) = self.details.as_mut().filter(|_| is_listed) {
+            let mut broken = BrokenLimit::default();
+            (broken.rule, broken.from, broken.to) = (rule.id().into(), from, to);
+            (broken.limit, broken.is_least) = (limit, bound == Bound::Least);
+            details.limits.push(broken);
+        }
     }
 
+    /// Tells whether the finding is listed, or only counted.
     #[cold]
     fn report(
         &mut self,
@@ -198,11 +237,12 @@ impl Log {
         culprit: Option<Side>,
         at: f64,
         describe: impl FnOnce() -> (String, Label),
-    ) {
-        let count = &mut self.reported[rule as usize][severity as usize];
-        *count += 1;
-        if *count > self.findings_per_rule {
-            return;
+    ) -> bool {
+        let [count, limited] = [&mut self.reported, &mut self.limited]
+            .map(|counts| &mut counts[rule as usize][severity as usize]);
+        (*count, *limited) = (*count + 1, *limited + 1);
+        if *limited > self.findings_per_rule {
+            return false;
         }
         let (message, label) = describe();
         let snippet = (*count <= SNIPPETS_PER_RULE)
@@ -215,5 +255,6 @@ impl Log {
             snippet,
             ..finding
         })));
+        true
     }
 }

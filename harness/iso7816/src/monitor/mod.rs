@@ -18,9 +18,10 @@ mod session;
 pub use capture::Expectation;
 pub use config::{Config, Contacts, DataSender, Tolerance};
 pub use limits::{Bound, LimitCounts, Tally};
+pub use log::Details;
 pub use observation::{Character, Observation};
 
-use crate::{ClockStop, Side};
+use crate::{ClockStop, Side, WireRule};
 use contacts::Supply;
 use history::Net;
 use log::Log;
@@ -107,6 +108,7 @@ impl Monitor {
     pub fn advance(&mut self, cycle: u64) {
         let now = cycle as f64;
         self.settle(now);
+        self.receiver.check_hold(now, &mut self.session, &mut self.log);
         let silent_until = self.receiver.in_flight().unwrap_or(now);
         self.session.check_overdue(silent_until, &mut self.log);
     }
@@ -114,13 +116,41 @@ impl Monitor {
     /// Ends the observation. What is unfinished is cut off as by a reset, with no finding.
     pub fn finish(&mut self, cycle: u64) {
         self.settle(cycle as f64);
+        self.receiver.finish(cycle as f64, &mut self.session, &mut self.log);
         self.supply.finish(&mut self.log);
         self.cut(cycle as f64);
+    }
+
+    /// Applies a rule that the events do not show, at a time in clocks. The check is counted, and
+    /// if it has not `held`, the finding comes with the waveform around it.
+    pub fn require(
+        &mut self,
+        held: bool,
+        (rule, culprit, at): (WireRule, Option<Side>, f64),
+        message: impl FnOnce() -> String,
+    ) {
+        self.log.require(held, (rule, culprit, at), message);
+    }
+
+    /// Starts the count towards [`Config::findings_per_rule`] again, so that findings which were
+    /// expected do not crowd out later ones.
+    pub fn renew_finding_limit(&mut self) {
+        self.log.renew_finding_limit();
     }
 
     /// What has been seen since the last call, oldest first.
     pub fn drain(&mut self) -> impl Iterator<Item = Observation> + '_ {
         self.log.observations.drain(..)
+    }
+
+    /// Starts or stops keeping [`Details`].
+    pub fn keep_details(&mut self, on: bool) {
+        self.log.details = on.then(Details::default);
+    }
+
+    /// The details that have been kept since the last call.
+    pub fn take_details(&mut self) -> Details {
+        self.log.details.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// How many checks have been made.
@@ -167,7 +197,7 @@ impl Monitor {
 
     #[inline]
     fn io(&mut self, now: f64, side: Option<Side>, low: bool) {
-        if !self.receiver.set_level(side, low) {
+        if !self.receiver.set_level(now, side, low) {
             return;
         }
         self.log.history.record(now, Net::Io, self.receiver.line_is_high());
@@ -195,6 +225,7 @@ impl Monitor {
     }
 
     fn cut(&mut self, now: f64) {
+        self.receiver.check_hold(now, &mut self.session, &mut self.log);
         let silent_until = self.receiver.cut(now, &mut self.session, &mut self.log);
         self.session.cut(silent_until, &mut self.log);
     }

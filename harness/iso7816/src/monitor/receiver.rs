@@ -5,7 +5,7 @@
 
 use super::log::{Interval, Log};
 use super::session::{Received, Refusal, Session};
-use super::{Bound, Character, Contacts, Observation, other};
+use super::{Bound, Character, Contacts, other};
 use crate::{Side, WireRule};
 
 const EDGE_TOLERANCE: f64 = 0.2;
@@ -17,6 +17,10 @@ const SIGNAL_LENGTH: (f64, f64) = (1.0, 2.0);
 const SIGNAL_TEST: (f64, f64) = (10.8, 11.2);
 /// A line still low here is neither a character nor a legal error signal.
 const BREAK: f64 = 14.0;
+/// The time that a sender has to notice a low line, in etu and at least in clocks.
+const NOTICE_LOW: (f64, f64) = (0.5, 8.0);
+/// By now the parity bit has its level, even if its edge came late.
+const PARITY_SETTLED: f64 = 9.25;
 
 #[derive(Clone, Copy)]
 struct Frame {
@@ -101,6 +105,10 @@ struct Contender {
 pub struct Receiver {
     /// Who pulls the line low: the card, the terminal, or someone unknown.
     pulls: [bool; 3],
+    /// When the line last fell.
+    low_since: f64,
+    /// The line has been reported as held low, and has not risen since.
+    is_hold_reported: bool,
     sampling: Option<Frame>,
     open: Option<Frame>,
     /// The error signal now on the line.
@@ -113,6 +121,8 @@ impl Receiver {
     pub fn new(contacts: Contacts) -> Self {
         Self {
             pulls: [false, false, !contacts.io],
+            low_since: 0.0,
+            is_hold_reported: false,
             sampling: None,
             open: None,
             signal: None,
@@ -122,7 +132,10 @@ impl Receiver {
     }
 
     /// Notes a level, and tells whether it is a change.
-    pub fn set_level(&mut self, side: Option<Side>, low: bool) -> bool {
+    pub fn set_level(&mut self, now: f64, side: Option<Side>, low: bool) -> bool {
+        if self.line_is_high() {
+            (self.low_since, self.is_hold_reported) = (now, false);
+        }
         std::mem::replace(&mut self.pulls[side.map_or(2, |side| side as usize)], low) != low
     }
 
@@ -133,6 +146,35 @@ impl Receiver {
     /// The start of the oldest character that has not been passed on.
     pub fn in_flight(&self) -> Option<f64> {
         self.open.as_ref().or(self.sampling.as_ref()).map(|frame| frame.start)
+    }
+
+    /// The start of the newest character that has not been passed on.
+    pub fn newest_start(&self) -> Option<f64> {
+        self.sampling.as_ref().or(self.open.as_ref()).map(|frame| frame.start)
+    }
+
+    /// Reports a line that is held low in place of the waiting time that has run out on it.
+    pub fn check_hold(&mut self, now: f64, session: &mut Session, log: &mut Log) {
+        if self.line_is_high() || self.in_flight().is_some() || !session.is_overdue(now, log) {
+            return;
+        }
+        session.excuse_silence();
+        if self.sees_reset && !std::mem::replace(&mut self.is_hold_reported, true) {
+            let holder =
+                [Side::Card, Side::Terminal].into_iter().find(|&by| self.pulls[by as usize]);
+            log.fail((WireRule::CharEdge, holder, now), || {
+                "I/O is held low, so nothing can be sent".into()
+            });
+        }
+    }
+
+    /// Reads the last bit of a character whose observation ends just before that bit's middle.
+    pub fn finish(&mut self, now: f64, session: &mut Session, log: &mut Log) {
+        if let Some(frame) = self.sampling.as_mut().filter(|frame| now >= frame.at(PARITY_SETTLED))
+        {
+            frame.sample(f64::INFINITY);
+            self.end_sampling(session, log);
+        }
     }
 
     /// Does whatever is due before `now` on an unchanged line.
@@ -262,7 +304,14 @@ impl Receiver {
         }
         self.close(session, log);
         if session.is_listening() {
-            self.sampling = Some(Frame::new(now, session.etu(), side));
+            let notice = (NOTICE_LOW.0 * session.etu()).max(NOTICE_LOW.1);
+            let contested = now - self.low_since > notice;
+            if contested {
+                log.fail((WireRule::IoContention, side, now), || {
+                    "a character starts while the other side holds I/O low".into()
+                });
+            }
+            self.sampling = Some(Frame { contested, ..Frame::new(now, session.etu(), side) });
         }
     }
 
@@ -345,8 +394,9 @@ impl Receiver {
         if !frame.low {
             deliver(&frame, session, log);
         } else if self.sees_reset {
+            self.is_hold_reported = true;
             log.fail((WireRule::CharEdge, frame.sender, frame.at(10.0)), || {
-                "I/O stays low past the end of a character".into()
+                "I/O is held low past the end of a character".into()
             });
         } else {
             // With RST not on record, this is how a deactivation looks.
@@ -376,16 +426,8 @@ fn deliver(frame: &Frame, session: &mut Session, log: &mut Log) {
     let Frame { start, etu, sender: driver, worst_edge: (edge, boundary), .. } = *frame;
     let sender = driver.or(session.expected_sender());
     let refusal = frame.refusal();
-    log.etu = etu;
-    log.history.record_character(start, etu, byte);
     let refused = refusal != Refusal::None;
-    log.push(Observation::Character(Character {
-        cycle: start as u64,
-        sender,
-        byte,
-        parity_ok,
-        refused,
-    }));
+    log.character(Character { cycle: start as u64, sender, byte, parity_ok, refused }, start, etu);
 
     let error = Interval {
         rule: WireRule::CharEdge,
@@ -404,7 +446,8 @@ fn deliver(frame: &Frame, session: &mut Session, log: &mut Log) {
     if driver.is_some() && !frame.contested {
         log.pass(WireRule::IoContention);
     }
-    if !parity_ok && session.demands_error_signal(sender.map(other)) {
+    // A receiver may read a misshapen character otherwise, and find its parity right.
+    if !parity_ok && held && session.demands_error_signal(sender.map(other)) {
         log.require(
             refused,
             (WireRule::ErrorSignalMissing, sender.map(other), frame.at(10.5)),

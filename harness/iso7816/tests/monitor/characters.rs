@@ -112,7 +112,7 @@ fn a_badly_timed_error_signal_may_be_heeded_or_missed() {
         missed.pulse(Terminal, from, lasts).card("02 9000");
         Seen::drives(&missed).shows(&error, &READ);
     }
-    Seen::drives(&refused(3906, 3 * ETU, 13 * ETU)).shows(&length, &READ);
+    Seen::drives(&refused(3906, 3 * ETU, 14 * ETU)).shows(&length, &READ);
 }
 
 #[test]

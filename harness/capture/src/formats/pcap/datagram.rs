@@ -1,27 +1,34 @@
 //! Finds a card's bytes inside a packet.
 
-use super::{ATR_DISSECTOR, DISSECTOR_TAG, GSMTAP_PORT, GSMTAP_SIM, IP_DISSECTOR, UDP};
+use super::{
+    ATR_DISSECTOR, COMMAND_LENGTH_AT, DISSECTOR_TAG, GSMTAP_PORT, GSMTAP_SIM, IP_DISSECTOR, UDP,
+};
 use pcap_file::DataLink;
 
 /// What a packet carries, by GSMTAP's sub-types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    Exchange,
+    /// With the length of its command, if the packet states it.
+    Exchange(Option<usize>),
     Atr,
     PpsRequest,
     PpsResponse,
 }
 
 pub fn payload(link: DataLink, packet: &[u8]) -> Option<(Kind, &[u8])> {
-    match link {
+    let found = match link {
         DataLink::ETHERNET => ethernet(packet.get(12..)?),
         DataLink::LINUX_SLL => ethernet(packet.get(14..)?),
         DataLink::LINUX_SLL2 => ip(packet.get(20..)?),
         DataLink::NULL | DataLink::LOOP => ip(packet.get(4..)?),
         DataLink::RAW | DataLink::IPV4 | DataLink::IPV6 => ip(packet),
-        DataLink::WIRESHARK_UPPER_PDU => exported(packet),
+        DataLink::WIRESHARK_UPPER_PDU => return exported(packet),
         _ => None,
-    }
+    };
+    // Other writers may use the frame number as such.
+    found.map(|(kind, bytes)| {
+        (if let Kind::Exchange(_) = kind { Kind::Exchange(None) } else { kind }, bytes)
+    })
 }
 
 fn number(bytes: &[u8], at: usize) -> Option<u16> {
@@ -49,7 +56,13 @@ fn ip(packet: &[u8]) -> Option<(Kind, &[u8])> {
 
 fn gsmtap(datagram: &[u8]) -> Option<(Kind, &[u8])> {
     let [_, words, GSMTAP_SIM, ..] = *datagram else { return None };
-    let kinds = [Kind::Exchange, Kind::Atr, Kind::PpsRequest, Kind::PpsResponse];
+    let length = u32::from_be_bytes(*datagram.get(COMMAND_LENGTH_AT..)?.first_chunk()?);
+    let kinds = [
+        Kind::Exchange((length > 0).then_some(length as usize)),
+        Kind::Atr,
+        Kind::PpsRequest,
+        Kind::PpsResponse,
+    ];
     Some((*kinds.get(usize::from(*datagram.get(12)?))?, datagram.get(4 * usize::from(words)..)?))
 }
 
@@ -69,7 +82,7 @@ fn exported(mut packet: &[u8]) -> Option<(Kind, &[u8])> {
         ATR_DISSECTOR => Some((Kind::Atr, packet)),
         IP_DISSECTOR => ip(packet),
         "gsmtap" => gsmtap(packet),
-        "gsm_sim" => Some((Kind::Exchange, packet)),
+        "gsm_sim" => Some((Kind::Exchange(None), packet)),
         _ => None,
     }
 }

@@ -68,6 +68,7 @@ pub fn read(
     if !is_whole {
         transcript.cut(format!("the file is cut off or damaged in packet {}", count + 1), time_s);
     }
+    transcript.require_traffic("no packet holds an ATR or a whole exchange", time_s);
     let analysis = &mut transcript.analysis;
     analysis.capture = vec![
         Field::new("format", format),
@@ -142,7 +143,8 @@ impl Packets<'_, '_> {
                 let request = std::mem::take(&mut self.pps_request);
                 self.transcript.item(Item::Pps { time_s, request, response: bytes.into() });
             }
-            Kind::Exchange => self.exchange(bytes),
+            Kind::Exchange(Some(length)) if length < bytes.len() => self.split(bytes, length),
+            Kind::Exchange(_) => self.exchange(bytes),
         }
     }
 
@@ -159,7 +161,11 @@ impl Packets<'_, '_> {
             if from_card { Side::Card } else { Side::Terminal }
         });
         let sent = if sender == Side::Terminal { data.len().min(p3.into()) } else { 0 };
-        let (command, response) = bytes.split_at(5 + sent);
+        self.split(bytes, 5 + sent);
+    }
+
+    fn split(&mut self, bytes: &[u8], command_length: usize) {
+        let (command, response) = bytes.split_at(command_length);
         let (command, response) = (command.into(), response.into());
         self.transcript.exchange(Exchange {
             command,

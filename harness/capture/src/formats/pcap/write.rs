@@ -1,6 +1,8 @@
 //! Writes a pcap file for Wireshark.
 
-use super::{ATR_DISSECTOR, DISSECTOR_TAG, GSMTAP_PORT, GSMTAP_SIM, IP_DISSECTOR, UDP};
+use super::{
+    ATR_DISSECTOR, COMMAND_LENGTH_AT, DISSECTOR_TAG, GSMTAP_PORT, GSMTAP_SIM, IP_DISSECTOR, UDP,
+};
 use pcap_file::DataLink;
 use pcap_file::pcap::{self, PcapHeader, PcapPacket, PcapWriteError};
 use std::io::{self, Write};
@@ -41,6 +43,8 @@ impl<W: Write> PcapWriter<W> {
         let udp = [GSMTAP_PORT, GSMTAP_PORT, length - 20, 0];
         let mut datagram: Vec<u8> = ip.into_iter().chain(udp).flat_map(u16::to_be_bytes).collect();
         datagram.extend([2, 4, GSMTAP_SIM]);
+        datagram.resize(20 + 8 + COMMAND_LENGTH_AT, 0);
+        datagram.extend((command.len() as u32).to_be_bytes());
         datagram.resize(HEADERS, 0);
         datagram.extend(command.iter().chain(response));
         datagram.truncate(length.into());

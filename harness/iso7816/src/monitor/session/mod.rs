@@ -278,6 +278,18 @@ impl Session {
         *self = Self::new(self.data_sender.clone());
     }
 
+    /// Ends what is in progress, and then looks for the start of an exchange at the same rate.
+    pub fn lose_track(&mut self, silent_until: f64, log: &mut Log) {
+        // Before the first command, a PPS may still change what the ATR says.
+        let is_settled = matches!(self.phase, Phase::T0(_) | Phase::T1(_) | Phase::Lost(_));
+        let settled = is_settled.then(|| (self.atr.clone(), self.protocol));
+        let line = (self.rate, self.etu, self.convention);
+        self.cut(silent_until, log);
+        (self.atr, self.protocol) = settled.unwrap_or_default();
+        (self.rate, self.etu, self.convention) = line;
+        self.phase = Phase::Lost(Vec::new());
+    }
+
     /// Decides the place of characters that were kept back to see what follows.
     fn release_held(&mut self, log: &mut Log) {
         self.release_after_atr(log);

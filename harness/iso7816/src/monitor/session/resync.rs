@@ -134,11 +134,11 @@ impl Session {
 
     fn commands(&self, mut bytes: &[u8]) -> Parse {
         let mut whole = 0;
-        while let [cla, ins, _, _, p3, ref rest @ ..] = *bytes {
+        while let [cla, ins, p1, _, p3, ref rest @ ..] = *bytes {
             if cla == Pps::START || matches!(ins, 0x00 | 0x60..=0x6F | 0x90..=0x9F | 0xFF) {
                 return Parse { whole, broken: true };
             }
-            let to_card = (self.data_sender)(cla, ins) == TERMINAL;
+            let to_card = self.sender_of_data(cla, ins, p1) == TERMINAL;
             let mut remaining = if to_card { p3.into() } else { expected_length(p3) };
             bytes = rest;
             loop {

@@ -3,7 +3,7 @@
 use super::{CARD, Phase, Received, Session, TERMINAL, out_of_turn};
 use crate::monitor::Observation;
 use crate::monitor::log::Log;
-use crate::t0::{Procedure, expected_length};
+use crate::t0::{Procedure, expected_length, is_get_status};
 use crate::{Side, WireRule};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -119,9 +119,9 @@ impl Session {
                 if let Some(phase) = self.misplaced_pps(command.start, &command.header, log) {
                     return phase;
                 }
-                if let [cla, ins, _, _, _] = command.header[..] {
+                if let [cla, ins, p1, _, _] = command.header[..] {
                     (command.step, command.data_sender) =
-                        (Step::Procedure, (self.data_sender)(cla, ins));
+                        (Step::Procedure, self.sender_of_data(cla, ins, p1));
                 }
             }
             Step::Procedure => {
@@ -158,6 +158,10 @@ impl Session {
             Step::Broken => {}
         }
         Phase::T0(command)
+    }
+
+    pub(super) fn sender_of_data(&self, cla: u8, ins: u8, p1: u8) -> Option<Side> {
+        if is_get_status(cla, ins, p1) { TERMINAL } else { (self.data_sender)(cla, ins) }
     }
 
     /// Who sent the data of an unknown instruction: the side whose pace it had. Where the two

@@ -30,20 +30,28 @@ impl Session {
         self.last.map(|last| (last.character.start, last.character.etu))
     }
 
-    /// Says that the present silence may be a reset that is not on record.
+    /// Says that the present silence is nobody's fault, as in a reset that is not on record.
     pub fn excuse_silence(&mut self) {
         self.silence_settled = true;
     }
 
+    pub fn is_overdue(&self, silent_until: f64, log: &Log) -> bool {
+        self.overdue_wait(silent_until, log).is_some()
+    }
+
     /// Reports, once, a silence that is already too long, and tells whether it is.
     pub fn check_overdue(&mut self, silent_until: f64, log: &mut Log) -> bool {
-        let from = self.refused.map(|(character, _)| character.start).or(self.silent_since());
-        let (Some(from), Some((wait, limit))) = (from, self.wait()) else { return false };
-        let overdue = log.is_over(silent_until - from, limit);
-        if overdue && !std::mem::replace(&mut self.silence_settled, true) {
-            log.at_most(Interval { from, to: silent_until, ..wait }, limit);
+        let Some((wait, limit)) = self.overdue_wait(silent_until, log) else { return false };
+        if !std::mem::replace(&mut self.silence_settled, true) {
+            log.at_most(wait, limit);
         }
-        overdue
+        true
+    }
+
+    fn overdue_wait(&self, to: f64, log: &Log) -> Option<Wait> {
+        let from = self.refused.map(|(character, _)| character.start).or(self.silent_since())?;
+        let (wait, limit) = self.wait()?;
+        log.is_over(to - from, limit).then_some((Interval { from, to, ..wait }, limit))
     }
 
     /// Checks the silence before a character, and tells whether it was too long.
