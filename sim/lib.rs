@@ -30,11 +30,13 @@
 #[doc(hidden)]
 pub mod cache;
 mod cell_source;
+pub mod coverage;
 #[doc(hidden)]
 pub mod coverage_dat;
 pub mod design;
 #[doc(hidden)]
 pub mod mutants;
+mod simulation;
 #[doc(hidden)]
 pub mod verilate;
 pub mod verilated;
@@ -42,3 +44,4 @@ pub mod verilated;
 pub use ruim_bench::{Device, Inputs, Outputs, apb};
 #[doc(hidden)]
 pub use ruim_reader::pcsc;
+pub use simulation::Simulation;

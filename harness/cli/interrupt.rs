@@ -1,6 +1,6 @@
 //! Ctrl-C and its kin: the first lets a run close its waves and reports, and a later one ends it at once.
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -39,6 +39,7 @@ pub fn flag() -> &'static AtomicBool {
     &REQUESTED
 }
 
-pub fn is_requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed)
+/// Makes a write past `ulimit -f` an error like any other, where it would end the program in silence.
+pub fn survive_file_size_limit() {
+    let _ = signal_hook::flag::register(SIGXFSZ, Default::default());
 }

@@ -1,4 +1,4 @@
-//! The `ruim` command: arguments and wiring only.
+//! The `ruim` command: arguments and printing.
 
 mod answer;
 mod builtin;
@@ -7,12 +7,11 @@ mod commands;
 mod design;
 mod interrupt;
 mod outputs;
-mod parallel;
+mod progress;
 mod reader;
+mod selection;
 mod simulated;
-mod suite;
 mod target;
-mod waves;
 
 use anyhow::Context;
 use clap::Parser;
@@ -54,6 +53,7 @@ fn run() -> anyhow::Result<Verdict> {
 }
 
 fn main() -> ExitCode {
+    interrupt::survive_file_size_limit();
     match run() {
         Ok(Verdict::Held) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(1),

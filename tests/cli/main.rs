@@ -7,6 +7,7 @@ mod design;
 mod docs;
 mod export;
 mod interrupts;
+mod no_harm;
 mod output_errors;
 mod pcsc;
 mod plan;

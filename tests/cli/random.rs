@@ -99,9 +99,11 @@ fn a_planted_bug_is_shrunk_to_a_file_that_repeats_it() {
     assert!(matches!(text.lines().collect::<Vec<_>>()[..], [_, _, run] if run.starts_with("cave")));
     scratch.ruim(&["run", file]).exits(0);
 
-    // Only the first five are shrunk at once. A later one names the command that shrinks it.
+    // Only the first five are shrunk at once. A later one is repeated as it is, and shrunk on request.
     assert_eq!(failures[5]["file"], "random");
-    let shrunk = repeated(failures[5]);
+    assert_eq!(repeated(failures[5])["findings"], failures[5]["findings"]);
+    let shrinking = failures[5]["repeat"].as_str().unwrap().replace(" --no-shrink", "");
+    let shrunk = repeated(&serde_json::json!({ "repeat": shrinking }));
     assert_eq!(shrunk["name"], failures[5]["name"]);
     assert_eq!(scratch.read(shrunk["file"].as_str().unwrap()).lines().count(), 3);
 

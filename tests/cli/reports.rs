@@ -36,3 +36,38 @@ fn a_report_on_standard_output_is_alone_there() {
     let xml = scratch.ruim(&["run", "a.vec", "--junit", "-"]).exits(1).stdout;
     assert!(xml.starts_with("<?xml") && xml.ends_with("</testsuites>\n"));
 }
+
+#[test]
+fn the_repeat_command_runs_its_test_and_no_other() {
+    let scratch = Scratch::new();
+    let tests = ["a", "aa", "-a"].map(|name| format!("test {name}\nA0A4000002 7F25 => 9000\n"));
+    scratch.write("-a.vec", tests.concat());
+    let run = scratch.ruim(&["run", "--target", "model", "--json", "-", "--", "-a.vec"]).exits(1);
+    for test in run.json()["tests"].as_array().unwrap() {
+        let words: Vec<_> = test["repeat"].as_str().unwrap().split(' ').skip(1).collect();
+        let words: Vec<_> = words.iter().map(|word| word.trim_matches('\'')).collect();
+        let again = scratch.ruim(&[&words[..], &["--json", "-"]].concat()).exits(1).json();
+        assert_eq!((&again["planned"], &again["tests"][0]["name"]), (&1.into(), &test["name"]));
+    }
+}
+
+#[test]
+fn lcov_names_sources_that_can_be_read_and_agrees_with_its_branches() {
+    let scratch = Scratch::new();
+    scratch.ruim(&["export", "examples"]).exits(0);
+    let design = ["examples/card/tiny_card.vec", "--dut", "examples/card/tiny_card.toml"];
+    scratch.ruim(&[&["coverage"], &design[..], &["--lcov", "c.info", "--json", "c.json"]].concat());
+    scratch.ruim(&["merge", "c.json", "--lcov", "merged.info"]);
+    for name in ["c.info", "merged.info"] {
+        let text = scratch.read(name);
+        let sources: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("SF:")).collect();
+        assert!(
+            sources.len() > 1 && sources.iter().all(|path| scratch.read(path).contains("module"))
+        );
+        for line in text.split("\nDA:").skip(1) {
+            let counts = line.lines().take_while(|part| !part.starts_with("BRF"));
+            let hit: Vec<bool> = counts.map(|part| !part.ends_with(",0")).collect();
+            assert!(hit.len() == 1 || hit[0] == hit[1..].contains(&true), "DA:{line}");
+        }
+    }
+}

@@ -8,7 +8,7 @@ use ruim_card::{Edition, Profile};
 use ruim_report::Output;
 use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
@@ -61,14 +61,15 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
 
 fn write(path: &Path, content: &[u8]) -> std::io::Result<()> {
     path.parent().map(fs::create_dir_all).transpose()?;
-    let mode = if content.starts_with(b"#!") { 0o777 } else { 0o666 };
-    fs::File::options()
-        .write(true)
-        .create(true)
-        .truncate(true)
-        .mode(mode)
-        .open(path)?
-        .write_all(content)
+    if !(path.is_file() && fs::read(path).is_ok_and(|old| old == content)) {
+        ruim_text::write_atomically(path, content).map_err(|error| error.cause)?;
+    }
+    if content.starts_with(b"#!") && path.is_file() {
+        // Whoever may read it may run it.
+        let mode = fs::metadata(path)?.permissions().mode();
+        fs::set_permissions(path, PermissionsExt::from_mode(mode | (mode & 0o444) >> 2))?;
+    }
+    Ok(())
 }
 
 impl Part {

@@ -3,6 +3,8 @@
 use crate::Verdict;
 use crate::outputs::{self, CoverageOptions, CoverageOutputArgs, OutputArgs};
 use anyhow::ensure;
+use ruim::cache::Cache;
+use ruim::design::built_in_rtl;
 use ruim_report::merge::{self, Merged};
 use std::path::PathBuf;
 
@@ -22,21 +24,39 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
-    match merge::merge(&args.files)? {
+    let merged =
+        merge::merge(&args.files).or_else(|error| withdraw(&args).and(Err(error.into())))?;
+    match merged {
         Merged::Run(mut run) => {
             ensure!(
                 args.coverage == CoverageOptions::default(),
                 "--lcov, --annotate and --require need the JSON of `ruim coverage`"
             );
-            let mut reports = args.outputs.open(run.info.clone(), &args.files)?;
-            run.try_for_each(|test| reports.add(test?))?;
+            let mut reports = args.outputs.open(run.plan(), &args.files)?;
+            while let Some(test) = run.next_record()? {
+                reports.add_record(&test)?;
+            }
             outputs::verdict(&reports.finish(run.seconds, run.complete)?)
         }
         Merged::Coverage(coverage) => {
-            let OutputArgs { json, junit, html, pcap, .. } = args.outputs;
-            ensure!(pcap.is_none(), "coverage holds no exchanges for --pcap");
-            let outputs = CoverageOutputArgs { json, junit, html, options: args.coverage };
-            outputs.open(&args.files)?.write(&coverage)
+            ensure!(args.outputs.pcap.is_none(), "coverage holds no exchanges for --pcap");
+            let outputs = CoverageOutputArgs { files: args.outputs.files, options: args.coverage };
+            let built_in =
+                outputs.options.lcov.as_ref().and_then(|_| built_in_rtl(&Cache::open().ok()?).ok());
+            let folders: Vec<_> = built_in.into_iter().chain([".".into()]).collect();
+            outputs.open(&args.files)?.write(&coverage, &folders)
         }
     }
+}
+
+/// A merge that fails must not leave an earlier one's verdict.
+fn withdraw(args: &Args) -> anyhow::Result<()> {
+    // In `ruim merge --json 1.json 2.json`, the name left out must not cost a shard.
+    let json = args.outputs.files.json.iter().filter(|path| path.is_file());
+    let shard = json.filter(|&path| merge::merge(std::slice::from_ref(path)).is_err());
+    let kept: Vec<PathBuf> = args.files.iter().chain(shard).cloned().collect();
+    outputs::withdraw(args.coverage.lcov.as_deref(), &kept)?;
+    // The merge's own error tells more than a refused path would.
+    let _ = args.outputs.withdraw(Default::default(), &kept);
+    Ok(())
 }

@@ -1,9 +1,7 @@
 //! `ruim run`.
 
 use crate::Verdict;
-use crate::campaign::{CampaignArgs, Plan};
-use crate::suite::Suite;
-use ruim_results::Status;
+use crate::campaign::CampaignArgs;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -19,19 +17,9 @@ pub struct Args {
     campaign: CampaignArgs,
 }
 
-pub fn run(Args { paths, campaign }: Args) -> anyhow::Result<Verdict> {
-    let suite = Suite::load(&paths, &campaign.selection)?;
-    let plan = Plan { count: suite.planned, digest: &suite.digest, inputs: &suite.paths };
-    campaign.run(plan, suite.tests(), |bench, test| {
-        let test = test?;
-        let mut result = bench.run(&test)?.result;
-        if result.status == Status::Fail {
-            let joined = format!("--filter={}", test.name);
-            let filter: &[&str] =
-                if test.name.starts_with('-') { &[&joined] } else { &["--filter", &test.name] };
-            let file: &[&str] = if paths.is_empty() { &[] } else { &[&test.file] };
-            result.repeat = Some(campaign.command_line(&[&["run"], file, filter].concat()));
-        }
-        Ok((test, result))
-    })
+pub fn run(Args { paths, campaign: args }: Args) -> anyhow::Result<Verdict> {
+    args.withdraw_reports(&paths)?;
+    let (suite, selection) = (args.selection.suite(&paths)?, args.selection.selection());
+    let target = args.target.open()?;
+    args.run(args.campaign(target.factory(), &selection), &suite)
 }

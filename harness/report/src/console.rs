@@ -1,9 +1,10 @@
 //! A run as it goes by: a line for each file, failures in full, and the totals.
 
+use crate::reports::through_records;
 use crate::wording::{self, counted, grouped, indented, printable};
-use crate::{Describe, Output, Report, Summary, Totals};
+use crate::{Describe, Output, Report, RunRecord, Summary, Totals};
 use anstyle::{AnsiColor, Style};
-use ruim_results::{Comparisons, Status, TestResult};
+use ruim_results::{Comparisons, Status, TestRecord, TestResult};
 use ruim_text::hex;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -69,7 +70,7 @@ impl Console {
         self.line(style, word, &format!("{file:<36} {}", parts.join(", ")))
     }
 
-    fn list(&mut self, test: &TestResult, describe: Describe) -> io::Result<()> {
+    fn list(&mut self, test: &TestRecord, describe: Describe) -> io::Result<()> {
         let title = format!("{} ({})", test.name, test.file);
         match test.status {
             Status::Pass => self.line(GOOD, "ok", &title)?,
@@ -77,14 +78,17 @@ impl Console {
             Status::Skip => self.line(DOUBTFUL, "skip", &title)?,
         }
         self.block(test.reason.as_deref().unwrap_or_default())?;
-        for atr in &test.atrs {
-            self.block(&format!("{:<32} {}", "ATR", hex::spaced(atr)))?;
-        }
         let described = describe(&test.exchanges, test.edition.as_deref());
-        for (exchange, decoded) in test.exchanges.iter().zip(described) {
+        let mut atrs = test.atrs_with_places().peekable();
+        let atr_line = |atr: &[u8]| format!("{:<32} {}", "ATR", hex::spaced(atr));
+        for (index, (exchange, decoded)) in test.exchanges.iter().zip(described).enumerate() {
+            while let Some((_, atr)) = atrs.next_if(|(place, _)| *place <= index) {
+                self.block(&atr_line(atr))?;
+            }
             let name = format!("{} {}", decoded.name, decoded.value);
             self.block(&format!("{name:<32} {} => {}", exchange.command, exchange.response))?;
         }
+        atrs.try_for_each(|(_, atr)| self.block(&atr_line(atr)))?;
         self.details(test)
     }
 
@@ -113,7 +117,9 @@ impl Report for Console {
         self.output.flush()
     }
 
-    fn add(&mut self, test: &TestResult, run: &Summary) -> io::Result<()> {
+    through_records!();
+
+    fn add_record(&mut self, test: &TestRecord, run: &RunRecord) -> io::Result<()> {
         if test.status == Status::Skip {
             self.skips.count(test.reason.as_deref().unwrap_or("no reason given"), test);
         }
@@ -134,11 +140,11 @@ impl Report for Console {
         self.output.flush()
     }
 
-    fn finish(&mut self, run: &Summary) -> io::Result<()> {
+    fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
         self.end_file()?;
         writeln!(self.output)?;
         let remarks = (self.skips.lines("skipped").chain(self.warnings.lines("warning")))
-            .chain(run.info.notes.iter().map(|note| format!("note: {note}")));
+            .chain(run.remarks().into_iter().map(|note| format!("note: {note}")));
         for remark in remarks {
             writeln!(self.output, "{}", printable(&remark))?;
         }

@@ -1,7 +1,8 @@
 //! A run as JSON, a test a line.
 
-use crate::{Output, Report, Summary};
-use ruim_results::{FORMAT, TestResult};
+use crate::reports::through_records;
+use crate::{Output, Report, RunRecord, Summary};
+use ruim_results::{FORMAT, TestRecord};
 use std::io::{self, Write};
 
 /// In a regular file the document is whole after each test, so even a killed run leaves its results.
@@ -16,7 +17,7 @@ impl Json {
 }
 
 /// Closes the list of tests and gives the document's other fields.
-fn ending(run: &Summary) -> io::Result<Vec<u8>> {
+fn ending(run: &impl serde::Serialize) -> io::Result<Vec<u8>> {
     let object = serde_json::to_vec(run)?;
     Ok([b"\n],\n", &object[1..], b"\n"].concat())
 }
@@ -27,13 +28,15 @@ impl Report for Json {
         self.output.end_for_now(&ending(run)?)
     }
 
-    fn add(&mut self, test: &TestResult, run: &Summary) -> io::Result<()> {
+    through_records!();
+
+    fn add_record(&mut self, test: &TestRecord, run: &RunRecord) -> io::Result<()> {
         self.output.write_all(if run.totals.tests() == 1 { b"\n" } else { b",\n" })?;
         serde_json::to_writer(&mut self.output, test)?;
         self.output.end_for_now(&ending(run)?)
     }
 
-    fn finish(&mut self, run: &Summary) -> io::Result<()> {
+    fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
         self.output.write_all(&ending(run)?)?;
         self.output.end()
     }

@@ -1,9 +1,10 @@
 //! A run as JUnit XML: a suite for each vector file.
 
 use crate::output::spool;
+use crate::reports::through_records;
 use crate::wording::{self, printable};
-use crate::{Output, Report, Summary, Totals};
-use ruim_results::{Status, TestResult};
+use crate::{Output, Report, RunRecord, Summary, Totals};
+use ruim_results::{Status, TestRecord, TestResult};
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
 
@@ -33,7 +34,9 @@ impl Report for Junit {
         self.output.flush()
     }
 
-    fn add(&mut self, test: &TestResult, _: &Summary) -> io::Result<()> {
+    through_records!();
+
+    fn add_record(&mut self, test: &TestRecord, _: &RunRecord) -> io::Result<()> {
         let case = case(test);
         self.cases.write_all(case.as_bytes())?;
         let mut suite =
@@ -48,7 +51,7 @@ impl Report for Junit {
         Ok(())
     }
 
-    fn finish(&mut self, run: &Summary) -> io::Result<()> {
+    fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
         let output = &mut self.output;
         let shortfall = run.shortfall();
         let all = counts(&run.totals, shortfall.is_some().into());
@@ -79,9 +82,10 @@ fn counts(totals: &Totals, errors: u64) -> String {
     format!(r#"tests="{tests}" failures="{failed}" errors="{errors}" skipped="{skipped}""#)
 }
 
-fn properties(run: &Summary) -> String {
+fn properties(run: &RunRecord) -> String {
     let seed = run.info.seed.to_string();
-    let notes = run.info.notes.iter().map(|note| ("note", note));
+    let (design, remarks) = (run.design.iter().map(|name| ("design", name)), run.remarks());
+    let notes = design.chain(remarks.iter().map(|note| ("note", note)));
     let lines: String = ([("seed", &seed), ("target", &run.info.target)].into_iter().chain(notes))
         .map(|(name, value)| (name, attribute(value)))
         .map(|(name, value)| format!("      <property name=\"{name}\" value=\"{value}\"/>\n"))

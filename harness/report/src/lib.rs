@@ -31,7 +31,7 @@ pub use json::Json;
 pub use junit::Junit;
 pub use output::Output;
 pub use reports::{Report, Reports};
-pub use summary::{Summary, Totals};
+pub use summary::{RunRecord, Summary, Totals};
 pub use wording::{counted, headline};
 
 /// Decodes a conversation for a person to read: a field for each exchange, named after its command.

@@ -1,7 +1,8 @@
 //! What a run adds up to.
 
-use ruim_results::{Comparisons, RunInfo, Status, TestResult};
+use ruim_results::{Comparisons, RunInfo, Status, TestRecord, TestResult};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// Sums over tests.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,7 +65,9 @@ impl Summary {
     /// Why the run is no verdict on the design, if it is none.
     pub fn shortfall(&self) -> Option<String> {
         let Totals { passed, failed, skipped, .. } = self.totals;
-        if !self.complete {
+        if !self.complete && self.info.planned == 0 {
+            Some("the run is incomplete: it stopped before its first test".into())
+        } else if !self.complete {
             let (done, due) = (self.totals.tests(), self.due());
             Some(format!("the run is incomplete: it stopped after {done} of {due} tests"))
         } else if passed + failed > 0 {
@@ -74,5 +77,64 @@ impl Summary {
         } else {
             Some("no test ran".into())
         }
+    }
+}
+
+/// All that is known of a run without its tests. [`Summary`] was released with all its fields public
+/// and can gain none, so what is new stands beside it, in the same JSON object.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunRecord {
+    #[serde(flatten)]
+    pub summary: Summary,
+    /// What the user calls the design, if it is theirs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub design: Option<String>,
+    /// Each function that skips left untested, and how many tests of it were skipped.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub untested: BTreeMap<String, u64>,
+}
+
+impl RunRecord {
+    /// A run before its first test.
+    pub fn new(info: RunInfo) -> Self {
+        Summary { info, ..Summary::default() }.into()
+    }
+
+    /// The same run before its first test, as `info` describes it: what was given, and no sums.
+    pub(crate) fn restarted(&self, info: RunInfo) -> Self {
+        Self { design: self.design.clone(), ..Self::new(info) }
+    }
+
+    pub(crate) fn add(&mut self, test: &TestRecord) {
+        self.summary.totals.add(test);
+        for function in &test.untested {
+            *self.untested.entry(function.clone()).or_default() += 1;
+        }
+    }
+
+    /// What every report says of the whole run, a sentence each.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let untested = self
+            .untested
+            .iter()
+            .map(|(function, &tests)| format!("{function} ({})", crate::counted(tests, "test")));
+        let untested = untested.collect::<Vec<_>>().join("; ");
+        let untested = (!untested.is_empty()).then(|| format!("Skips left untested: {untested}."));
+        self.info.notes.iter().cloned().chain(untested).collect()
+    }
+}
+
+impl From<Summary> for RunRecord {
+    fn from(summary: Summary) -> Self {
+        Self { summary, ..Self::default() }
+    }
+}
+
+impl std::ops::Deref for RunRecord {
+    type Target = Summary;
+
+    fn deref(&self) -> &Summary {
+        &self.summary
     }
 }

@@ -1,7 +1,7 @@
 //! Results that are open to growth. [`TestResult`] and [`Analysis`] were released with all their
 //! fields public and can gain none, so what is new stands beside them, in the same JSON object.
 
-use crate::{AnalogMeasurement, AnalogTrace, Analysis, Margin, TestResult, Waves};
+use crate::{AnalogMeasurement, AnalogTrace, Analysis, Bytes, Margin, TestResult, Waves};
 use serde::{Deserialize, Serialize};
 use std::ops::{Deref, DerefMut};
 
@@ -14,6 +14,16 @@ pub struct TestRecord {
     /// For a skipped test, the functions of the design that it would have tested.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub untested: Vec<String>,
+    /// For each ATR, how many exchanges came before it. Left empty if none did.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub atr_places: Vec<usize>,
+}
+
+impl TestRecord {
+    /// Each ATR, after the number of exchanges that came before it.
+    pub fn atrs_with_places(&self) -> impl Iterator<Item = (usize, &Bytes)> {
+        self.atr_places.iter().copied().chain(std::iter::repeat(0)).zip(&self.atrs)
+    }
 }
 
 /// All that is known of one capture. Make one from an [`Analysis`], and set the fields that apply.

@@ -5,7 +5,7 @@ mod json;
 
 use super::atr::parse_hz;
 use crate::Verdict;
-use crate::outputs::{describe, keep_apart};
+use crate::outputs::{begins_with, describe, keep_apart_renewing, withdraw};
 use console::{Console, Style};
 use json::Json;
 use ruim_capture::{Capture, Item, Options, PcapWriter, VectorWriter};
@@ -101,7 +101,11 @@ fn known_data_sender(cla: u8, ins: u8) -> Option<Side> {
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let stdout = args.apdus.then_some(Path::new("-"));
-    keep_apart(args.outputs().chain(stdout), std::slice::from_ref(&args.capture))?;
+    let inputs = std::slice::from_ref(&args.capture);
+    // A pcap may be a recording, named here by mistake.
+    withdraw(args.json.iter().chain(&args.html).map(PathBuf::as_path), inputs)?;
+    let own = args.vectors.as_deref().filter(|old| begins_with(old, "# Made by `ruim analyze`"));
+    keep_apart_renewing(args.outputs().chain(stdout), inputs, own)?;
     let capture = Capture::open(&args.capture, args.options())?;
 
     let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();

@@ -2,7 +2,7 @@
 
 use crate::Verdict;
 use crate::answer::write;
-use crate::outputs::keep_apart;
+use crate::outputs::keep_apart_renewing;
 use anyhow::{Context, ensure};
 use ruim_card::{Edition, Profile, paths};
 use ruim_codec::prl::{self, Format};
@@ -20,6 +20,9 @@ pub struct Args {
     /// Where to write
     #[arg(long, short, value_name = "PATH", default_value = "-")]
     output: PathBuf,
+    /// Let --output replace a profile, a card image or a vector file
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
@@ -31,7 +34,11 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     if Output::is_stdout(&args.output) {
         write(Output::stdout(), &bytes)?;
     } else {
-        keep_apart([args.output.as_path()], &[args.card.into()])?;
+        let output = args.output.as_path();
+        let is_unchanged =
+            || output.is_file() && std::fs::read(output).is_ok_and(|old| old == bytes);
+        keep_apart_renewing([output], &[], (args.force || is_unchanged()).then_some(output))
+            .context("cannot export without --force, and never over the card itself")?;
         ruim_text::write_atomically(&args.output, &bytes)?;
     }
     Ok(Verdict::Held)

@@ -4,8 +4,7 @@
 //! the rest meet the whole suite, in a build of their own that is faster for holding fewer. A long
 //! proof is kept for what survives that.
 
-use crate::parallel;
-use crate::suite::Suite;
+use crate::progress::Bar;
 use anyhow::ensure;
 use ruim::cache::Cache;
 use ruim::design::Design;
@@ -13,6 +12,7 @@ use ruim::mutants::{Mutant, Netlist, Proof};
 use ruim::verilate::Variant;
 use ruim::verilated::{Model, Start};
 use ruim_bench::{Check, Runner, Test};
+use ruim_campaign::{Progress, Suite, Tests, parallel};
 use ruim_report::counted;
 use ruim_results::{Status, TestResult};
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
@@ -63,7 +63,7 @@ impl<'a> Hunt<'a> {
     ) -> anyhow::Result<Result<Self, TestResult>> {
         let mut hunt = Self { design, tests: Vec::new(), seed, jobs };
         let model = design.model(Variant::Fast)?;
-        let tests = suite.tests().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
+        let tests = suite.items().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
         let results = hunt.each("Tests with no bug planted", &tests, |test| {
             hunt.try_test(model, 0, test, None)
         })?;
@@ -224,11 +224,12 @@ impl<'a> Hunt<'a> {
         work: impl Fn(&Item) -> anyhow::Result<Done> + Sync,
     ) -> anyhow::Result<Vec<Done>> {
         writeln!(std::io::stderr(), "{stage}: {}", items.len())?;
-        let (bar, mut done) = (parallel::progress(items.len() as u64, "done"), Vec::new());
+        let (bar, mut done) = (Bar::new(true), Vec::new());
+        bar.begin(items.len() as u64, "done");
         parallel::in_order(
             self.jobs,
             items.iter(),
-            |item| work(item).inspect(|_| bar.inc(1)),
+            |item| work(item).inspect(|_| bar.advance()),
             |result| {
                 done.push(result?);
                 Ok(ControlFlow::Continue(()))

@@ -3,15 +3,16 @@
 mod hunt;
 mod score;
 
+use crate::Verdict;
 use crate::design::DesignArgs;
-use crate::outputs::{keep_apart, percentage};
-use crate::suite::{Selection, Suite};
-use crate::{Verdict, parallel};
+use crate::outputs::{keep_apart, percentage, withdraw};
+use crate::selection::SelectionArgs;
 use anyhow::{bail, ensure};
 use hunt::Hunt;
 use ruim::cache::Cache;
 use ruim::design;
 use ruim::mutants::Netlist;
+use ruim_campaign::parallel;
 use ruim_report::Output;
 use score::Score;
 use std::io::Write;
@@ -44,22 +45,23 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
-    let Selection { seed, jobs, shard, .. } = args.selection;
+    let SelectionArgs { seed, jobs, shard, .. } = args.selection;
     ensure!(
         shard.is_none(),
         "a mutant needs the whole suite; give each machine its own --seed, not --shard"
     );
-    let suite = Suite::load(&args.paths, &args.selection)?;
-    keep_apart(args.json.as_deref(), &suite.paths)?;
-    let json = args.json.as_deref().map(Output::create).transpose()?;
+    withdraw(args.json.as_deref(), &args.paths)?;
+    let suite = args.selection.suite(&args.paths)?;
 
     let cache = Cache::open()?;
     let folder = args.rtl.clone().map_or_else(|| design::built_in_rtl(&cache), Ok)?.canonicalize();
     let design = DesignArgs { rtl: args.rtl, ..DesignArgs::default() }.open()?;
+    keep_apart(args.json.as_deref(), &design.inputs())?;
+    let json = args.json.as_deref().map(Output::create).transpose()?;
     let (folder, jobs) = (folder?, parallel::jobs(jobs));
     let files = design::rtl_files(&folder)?;
     let netlist = Netlist::read(&cache, &folder, &files)?;

@@ -2,7 +2,7 @@
 
 mod source;
 
-pub use source::{annotate, lcov};
+pub use source::{annotate, annotated_path, lcov, lcov_with_paths};
 
 use crate::wording::{counted, grouped, printable};
 use crate::{Junit, Output, Reports, Summary, Totals};

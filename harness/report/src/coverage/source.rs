@@ -26,14 +26,30 @@ fn line_count(points: &[&Point]) -> Option<u64> {
 
 /// Writes an lcov trace file. Branches and toggles are its branches; waived points are left out.
 pub fn lcov(output: &mut Output, coverage: &Coverage) -> io::Result<()> {
+    lcov_with_paths(output, coverage, |source| Ok(source.into()))
+}
+
+/// As [`lcov`], where `locate` gives the path at which genhtml will find each source.
+pub fn lcov_with_paths(
+    output: &mut Output,
+    coverage: &Coverage,
+    locate: impl Fn(&str) -> io::Result<PathBuf>,
+) -> io::Result<()> {
     for (file, lines) in by_file(coverage.points.iter().filter(|point| !point.is_waived())) {
-        writeln!(output, "TN:\nSF:{}", file.replace(['\n', '\r'], " "))?;
+        let path = locate(file)?.display().to_string();
+        writeln!(output, "TN:\nSF:{}", path.replace(['\n', '\r'], " "))?;
         let (mut branches, mut branches_hit, mut lines_hit) = (0, 0, 0);
         for (line, points) in &lines {
-            let count = line_count(points).unwrap_or(0);
+            // lcov 2 requires that a line with branches is hit if, and only if, one of them is.
+            let is_branch = |point: &Point| point.group != Point::LINE;
+            let taken = points.iter().filter(|point| is_branch(point) && point.count > 0);
+            let taken = taken.map(|point| point.count).min();
+            let count = taken.or(line_count(points)).unwrap_or(0);
             lines_hit += u64::from(count > 0);
             writeln!(output, "DA:{line},{count}")?;
-            for (branch, point) in points.iter().filter(|p| p.group != Point::LINE).enumerate() {
+            // A block that was missed on such a line then shows as a branch.
+            let shown = points.iter().filter(|p| is_branch(p) || (p.count == 0 && count > 0));
+            for (branch, point) in shown.enumerate() {
                 branches += 1;
                 branches_hit += u64::from(point.count > 0);
                 writeln!(output, "BRDA:{line},0,{branch},{}", point.count)?;
@@ -49,14 +65,19 @@ pub fn lcov(output: &mut Output, coverage: &Coverage) -> io::Result<()> {
 pub fn annotate(folder: &Path, coverage: &Coverage) -> io::Result<()> {
     let (files, none) = (by_file(coverage.points.iter()), Lines::new());
     for (file, text) in &coverage.sources {
-        let copy = format!("{file}.txt");
-        let inside = Path::new(&copy).components().filter(|c| matches!(c, Component::Normal(_)));
-        let path = folder.join(inside.collect::<PathBuf>());
+        let path = annotated_path(folder, file);
         let parent = path.parent().unwrap_or(folder);
         std::fs::create_dir_all(parent).map_err(|error| named(parent, error))?;
         annotated(&mut Output::create(&path)?, text, files.get(file.as_str()).unwrap_or(&none))?;
     }
     Ok(())
+}
+
+/// Where [`annotate`] writes the copy of one of [`Coverage::sources`].
+pub fn annotated_path(folder: &Path, source: &str) -> PathBuf {
+    let copy = format!("{source}.txt");
+    let inside = Path::new(&copy).components().filter(|c| matches!(c, Component::Normal(_)));
+    folder.join(inside.collect::<PathBuf>())
 }
 
 fn annotated(output: &mut Output, text: &str, lines: &Lines) -> io::Result<()> {

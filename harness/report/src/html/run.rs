@@ -3,8 +3,9 @@
 use super::Page;
 use super::latency::Latencies;
 use super::phrasebook::Phrasebook;
-use crate::{Describe, Output, Report, Summary};
-use ruim_results::{AtrReport, Margin, Status, TestResult};
+use crate::reports::through_records;
+use crate::{Describe, Output, Report, RunRecord, Summary};
+use ruim_results::{AtrReport, Margin, Status, TestRecord, TestResult};
 use serde_json::json;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
@@ -110,7 +111,9 @@ impl Report for Html {
         Page(&mut self.output).begin()
     }
 
-    fn add(&mut self, test: &TestResult, _: &Summary) -> io::Result<()> {
+    through_records!();
+
+    fn add_record(&mut self, test: &TestRecord, _: &RunRecord) -> io::Result<()> {
         self.measure(test);
         match test.status {
             Status::Fail if self.bytes_of_failures < BYTES_FOR_FAILURES => {
@@ -124,14 +127,14 @@ impl Report for Html {
         Ok(())
     }
 
-    fn finish(&mut self, run: &Summary) -> io::Result<()> {
+    fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
         let mut page = Page(&mut self.output);
         self.margins.values().try_for_each(|least| page.record("margin", least).map(drop))?;
         page.record("atrs", &self.atrs)?;
         page.record("latencies", self.latencies.by_command())?;
         // JavaScript's numbers would round a 64-bit seed.
         let seed = run.info.seed.to_string();
-        page.record("run", &json!({ "summary": run, "seed": seed, "shortfall": run.shortfall() }))?;
+        page.record("run", &json!({ "summary": run, "seed": seed, "shortfall": run.shortfall(), "remarks": run.remarks() }))?;
         page.end(include_str!("script/run.js"))
     }
 }

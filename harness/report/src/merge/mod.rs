@@ -2,10 +2,10 @@
 
 mod read;
 
-use crate::Summary;
 use crate::wording::counted;
+use crate::{RunRecord, Summary};
 use read::{Content, Document, Spool, Stretch};
-use ruim_results::{Coverage, RunInfo, Shard, TestResult};
+use ruim_results::{Coverage, RunInfo, Shard, TestRecord, TestResult};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -36,18 +36,31 @@ pub struct MergedRun {
     pub seconds: f64,
     /// False only for a lone file, of an unsharded run that was interrupted.
     pub complete: bool,
+    start: Box<RunRecord>,
     spool: Spool,
     shards: Vec<Stretch>,
     turn: usize,
+}
+
+impl MergedRun {
+    /// The run before its first test, for [`Reports::start`](crate::Reports::start).
+    pub fn plan(&self) -> RunRecord {
+        self.start.restarted(self.info.clone())
+    }
+
+    /// The next test, with all that is known of it.
+    pub fn next_record(&mut self) -> io::Result<Option<TestRecord>> {
+        let shard = self.turn % self.shards.len();
+        self.turn += 1;
+        self.spool.next(&mut self.shards[shard])
+    }
 }
 
 impl Iterator for MergedRun {
     type Item = io::Result<TestResult>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let shard = self.turn % self.shards.len();
-        self.turn += 1;
-        self.spool.next(&mut self.shards[shard]).transpose()
+        Some(self.next_record().transpose()?.map(|record| record.result))
     }
 }
 
@@ -58,6 +71,11 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, MergeError> {
         .collect::<Result<Vec<_>, _>>()?;
     documents.sort_by_key(|document| shard(document).index);
     let first = documents.first().ok_or_else(|| MergeError("there is no file to merge".into()))?;
+    // Such a file knows too little of its run to be compared with the others.
+    if let Some(void) = documents.iter().find(|d| !d.run.complete && d.run.info.planned == 0) {
+        let cause = "it is incomplete, since its run stopped before the first test: run it again";
+        return Err(MergeError::at(&void.path, cause));
+    }
     documents.iter().try_for_each(|document| same_run(first, document))?;
     each_shard_once(&documents)?;
     documents.iter().try_for_each(whole)?;
@@ -69,6 +87,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, MergeError> {
         }
     }
     let (seconds, complete) = (documents.iter().map(|d| d.run.seconds).sum(), first.run.complete);
+    let start = Box::new(first.run.clone());
     let (mut shards, mut coverage) = (Vec::new(), None);
     for document in documents {
         match document.content {
@@ -79,7 +98,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, MergeError> {
             }
         }
     }
-    let run = MergedRun { info, seconds, complete, spool, shards, turn: 0 };
+    let run = MergedRun { info, seconds, complete, start, spool, shards, turn: 0 };
     Ok(coverage.map_or(Merged::Run(run), Merged::Coverage))
 }
 
@@ -148,7 +167,7 @@ fn whole(document: &Document) -> Result<(), MergeError> {
     let Document { path, run, content } = document;
     let (Shard { index, count }, held) = (shard(document), run.totals.tests());
     let refuse = |cause: String| Err(MergeError::at(path, cause));
-    let Summary { complete, info, .. } = run;
+    let Summary { complete, info, .. } = &run.summary;
     if held > run.due() || (held < run.due() && *complete) {
         return refuse(format!("it holds {}, not {}", counted(held, "test"), run.due()));
     }

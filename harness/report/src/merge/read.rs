@@ -1,9 +1,9 @@
 //! Reads a JSON report of any size, holding one test at a time.
 
 use super::MergeError;
-use crate::{Summary, Totals, output};
+use crate::{RunRecord, Totals, output};
 use encoding_rs_io::DecodeReaderBytes;
-use ruim_results::{Coverage, FORMAT, TestResult};
+use ruim_results::{Coverage, FORMAT, TestRecord};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 use std::fmt;
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 pub struct Document {
     pub path: PathBuf,
-    pub run: Summary,
+    pub run: RunRecord,
     pub content: Content,
 }
 
@@ -48,7 +48,7 @@ impl Stretch {
             && self.steps.is_none_or(|steps| steps == (step, step))
     }
 
-    fn count(&mut self, test: &TestResult) {
+    fn count(&mut self, test: &TestRecord) {
         self.totals.add(test);
         self.first_index.get_or_insert(test.index);
         if let Some(last) = self.last_index.replace(test.index) {
@@ -64,7 +64,7 @@ impl Spool {
         Ok(Self { file: BufWriter::new(output::spool()?), length: 0 })
     }
 
-    fn push(&mut self, test: &TestResult) -> io::Result<()> {
+    fn push(&mut self, test: &TestRecord) -> io::Result<()> {
         let json = serde_json::to_vec(test)?;
         let length = json.len().to_le_bytes();
         self.length += (length.len() + json.len()) as u64;
@@ -72,7 +72,7 @@ impl Spool {
     }
 
     /// For use after the last `push`.
-    pub fn next(&mut self, stretch: &mut Stretch) -> io::Result<Option<TestResult>> {
+    pub fn next(&mut self, stretch: &mut Stretch) -> io::Result<Option<TestRecord>> {
         if stretch.next == stretch.end {
             return Ok(None);
         }
@@ -91,7 +91,10 @@ pub fn document(path: &Path, spool: &mut Spool) -> Result<Document, MergeError> 
     Ok(Document { path: path.into(), run, content })
 }
 
-fn parse(path: &Path, spool: &mut Spool) -> Result<(Summary, Content), Box<dyn std::error::Error>> {
+fn parse(
+    path: &Path,
+    spool: &mut Spool,
+) -> Result<(RunRecord, Content), Box<dyn std::error::Error>> {
     let text = BufReader::new(DecodeReaderBytes::new(File::open(path)?));
     let mut json = serde_json::Deserializer::from_reader(text);
     let read = json.deserialize_map(Fields(spool)).and_then(|read| json.end().map(|()| read));
@@ -105,7 +108,7 @@ fn parse(path: &Path, spool: &mut Spool) -> Result<(Summary, Content), Box<dyn s
     }
     let (run, content) = match tests {
         Some(tests) => {
-            let run: Summary = serde_json::from_value(fields.into())?;
+            let run: RunRecord = serde_json::from_value(fields.into())?;
             if run.totals != tests.totals {
                 return Err("its totals are not the sums of its tests".into());
             }
@@ -118,7 +121,7 @@ fn parse(path: &Path, spool: &mut Spool) -> Result<(Summary, Content), Box<dyn s
                 .checked_add(failed)
                 .and_then(|n| n.checked_add(skipped))
                 .ok_or("too many tests")?;
-            (crate::coverage::summary(&coverage), Content::Coverage(Box::new(coverage)))
+            (crate::coverage::summary(&coverage).into(), Content::Coverage(Box::new(coverage)))
         }
     };
     match run.info.shard {

@@ -49,7 +49,7 @@ const testWords = (test) =>
   `${test.status} ${test.name} ${test.file} ${(test.findings ?? []).map((f) => f.rule).join(" ")}`;
 fill(main, [
   runBanner(run),
-  notices([run.shortfall ?? [], run.summary.notes ?? []].flat()),
+  notices([run.shortfall ?? [], run.remarks].flat()),
   failures.length > 0 && section("Failures", byRule(failures, causeOf, failureList)),
   plots(margins, all("latencies")[0], CYCLES),
   section("All tests", searchable(all("test"), testWords, testRow, 25)),

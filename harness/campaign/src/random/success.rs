@@ -1,7 +1,6 @@
 //! How many commands the card accepts. A campaign that is mostly refused stays near the surface.
 
 use ruim_random::is_success;
-use ruim_report::counted;
 use ruim_results::TestResult;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -19,10 +18,8 @@ impl Success {
         self.successes.fetch_add(successes.count() as u64, Relaxed);
     }
 
-    /// As `5,120 commands: 84% succeeded`, unless there were none.
-    pub fn line(&self) -> Option<String> {
-        let commands = self.commands.load(Relaxed);
-        let percent = (100 * self.successes.load(Relaxed)).checked_div(commands)?;
-        Some(format!("{}: {percent}% succeeded", counted(commands, "command")))
+    /// The commands, and the successes among them.
+    pub fn counts(&self) -> (u64, u64) {
+        (self.commands.load(Relaxed), self.successes.load(Relaxed))
     }
 }

@@ -1,6 +1,5 @@
 //! Work on several threads whose results come back in order, in bounded memory.
 
-use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -10,7 +9,7 @@ use std::sync::mpsc;
 /// How far each thread may run ahead of one slow item.
 const ITEMS_AHEAD: usize = 128;
 
-/// The value of `--jobs`, or else the number of cores.
+/// The number of jobs asked for, or else the number of cores.
 pub fn jobs(asked: Option<u16>) -> usize {
     asked.map_or_else(
         || std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
@@ -54,12 +53,4 @@ pub fn in_order<Item: Send, Done: Send>(
             }
         }
     })
-}
-
-/// A bar on standard error, drawn only if that is a terminal.
-pub fn progress(total: u64, unit: &str) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template(&format!("{{bar:30}} {{pos}}/{{len}} {unit}, {{eta}} left"));
-    let bar = ProgressBar::new(total).with_finish(indicatif::ProgressFinish::AndClear);
-    bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -9,6 +9,7 @@ use toml::Spanned;
 
 const FORMAT: u32 = 1;
 
+/// The content of a `waivers.toml`.
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Waivers {

@@ -1,6 +1,5 @@
 //! Where a test's waves go, and which cycles of a failure they show.
 
-use anyhow::Context;
 use ruim_bench::Test;
 use ruim_results::TestResult;
 use std::ops::Range;
@@ -9,17 +8,11 @@ use std::path::{Path, PathBuf};
 /// Where failures' waves go when `--waves` is not given.
 pub const RERUN_FOLDER: &str = "ruim-waves";
 
-/// Makes the folder, and finds out before the run whether it can be written.
-pub fn prepare(folder: &Path) -> anyhow::Result<()> {
-    let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    probe.map(drop).with_context(|| format!("cannot write to {}", folder.display()))
-}
-
 /// A name that is safe whatever the test is called, and that no other test shares.
 pub fn path(folder: &Path, test: &Test) -> PathBuf {
     let safe = |c: char| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' };
     let name: String = test.name.chars().take(80).map(safe).collect();
-    let tag = ruim::cache::digest([test.file.as_str(), &test.name]);
+    let tag = ruim_text::digest([test.file.as_str(), &test.name]);
     folder.join(format!("{}-{}.vcd", name.trim_start_matches('-'), &tag[..6]))
 }
 

@@ -1,0 +1,52 @@
+//! `ruim coverage`.
+
+use crate::design::DesignArgs;
+use crate::outputs::CoverageOutputArgs;
+use crate::progress::Bar;
+use crate::selection::SelectionArgs;
+use crate::{Verdict, interrupt};
+use ruim::Simulation;
+use ruim::cache::Cache;
+use ruim::design::{Variant, built_in_rtl};
+use ruim_campaign::Campaign;
+use ruim_campaign::coverage::Waivers;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    ruim coverage --require 100\n  \
+    ruim coverage my-vectors/ --rtl my-rtl --annotate annotated --lcov coverage.info")]
+pub struct Args {
+    /// Vector files, or folders of them [default: the built-in suite]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The points that cannot be reached, and why [default: the RTL's waivers.toml]
+    #[arg(long, value_name = "FILE")]
+    waivers: Option<PathBuf>,
+    #[command(flatten)]
+    selection: SelectionArgs,
+    #[command(flatten)]
+    outputs: CoverageOutputArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<Verdict> {
+    args.outputs.withdraw(&args.paths)?;
+    let (suite, selection) = (args.selection.suite(&args.paths)?, args.selection.selection());
+    let rtl = args.design.rtl.clone().map_or_else(|| built_in_rtl(&Cache::open()?), Ok)?;
+    let waivers = Waivers::load(args.waivers.as_deref(), &rtl)?;
+    // Memory files are known to be inputs only once the design has been built.
+    let simulation = Simulation::new(args.design.open()?, Variant::Coverage)?;
+    let outputs = args.outputs.open(&simulation.dut().inputs())?;
+
+    let bar = Bar::new(true);
+    let mut campaign = Campaign::new(&simulation, &selection);
+    (campaign.progress, campaign.stop) = (&bar, interrupt::catch());
+    let home = args.design.dut.as_deref().and_then(Path::parent);
+    let home = home.map_or_else(|| rtl.clone(), |folder| Path::new(".").join(folder));
+    let folders = [home, rtl];
+    let coverage =
+        ruim::coverage::measure(simulation.dut(), &campaign, &suite, &waivers, &folders)?;
+    outputs.write(&coverage, &folders)
+}

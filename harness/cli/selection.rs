@@ -1,0 +1,68 @@
+//! The options that choose and seed tests, for every command that runs them.
+
+use crate::builtin;
+use ruim_bench::VectorFile;
+use ruim_campaign::{Selection, Suite, has_vector_extension};
+use ruim_results::Shard;
+use std::path::PathBuf;
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct SelectionArgs {
+    /// The card: rev0, omh, uicc, or a profile or card image
+    #[arg(long, value_name = "NAME|FILE", default_value = Selection::DEFAULT_PROFILE)]
+    pub profile: String,
+    /// Decides the registers' values before reset, injected jitter and random tests
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// How many tests run at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// Only the tests whose name or file contains this text
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Only the test of exactly this name
+    #[arg(long, value_name = "NAME")]
+    pub test: Option<String>,
+    /// Only part K of N, counted from 1
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(k, n)| Some((k.trim().parse().ok()?, n.trim().parse().ok()?)));
+    match numbers {
+        Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
+        _ => Err("expected K/N, with K from 1 to N"),
+    }
+}
+
+impl SelectionArgs {
+    pub fn selection(&self) -> Selection {
+        let (Self { profile, seed, jobs, filter, test, shard }, mut chosen) =
+            (self.clone(), Selection::default());
+        (chosen.profile, chosen.seed, chosen.jobs) = (profile, seed, jobs);
+        (chosen.filter, chosen.test, chosen.shard) = (filter, test, shard);
+        chosen
+    }
+
+    /// The tests in these files and folders, or with none the built-in suite.
+    pub fn suite(&self, paths: &[PathBuf]) -> anyhow::Result<Suite> {
+        match paths {
+            [] => Suite::built_in(built_in(), &self.selection()),
+            _ => Suite::read(paths, &self.selection()),
+        }
+    }
+}
+
+fn built_in() -> Vec<VectorFile> {
+    let files = builtin::files(&builtin::VECTORS).into_iter();
+    files
+        .filter(|file| has_vector_extension(file.path()))
+        .map(|file| {
+            let name = format!("vectors/{}", file.path().display());
+            VectorFile::new(name, &ruim_text::decode(file.contents()))
+        })
+        .collect()
+}
