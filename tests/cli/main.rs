@@ -18,6 +18,7 @@ mod register_map;
 mod reports;
 mod serve;
 mod shards;
+mod slurm;
 mod support;
 mod toolkit;
 mod wire;

@@ -1,14 +1,17 @@
 //! `ruim slurm`: a job array of shards, and the merge that depends on it.
 
+mod scheduler;
+
+use crate::outputs::keep_apart;
 use crate::{Cli, Verdict};
 use anyhow::{Context, bail, ensure};
 use clap::Parser;
 use ruim_report::Output;
+use scheduler::Sbatch;
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 const PLAN: &str = "plan.json";
 const TASK_SCRIPT: &str = "task.sh";
@@ -16,6 +19,8 @@ const MERGE_SCRIPT: &str = "merge.sh";
 const MERGE_LOG: &str = "merge.log";
 /// sbatch's own status cannot tell a failed test from a cancelled job.
 const MERGE_STATUS: &str = "merge.status";
+/// The highest array index that Slurm takes by default (`MaxArraySize` in slurm.conf).
+const HIGHEST_INDEX: u32 = 1000;
 const REPORTS: [(&str, &str); 3] =
     [("--json", "report.json"), ("--junit", "report.xml"), ("--html", "report.html")];
 
@@ -53,8 +58,13 @@ struct Plan {
     format: u32,
     shards: u32,
     sbatch: Vec<String>,
-    /// The array submitted last.
+    /// The arrays submitted last, with commas between them.
     job: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cluster: Option<String>,
+    /// Whether the task script can add an offset to its array index. That of version 0.1 cannot.
+    #[serde(default)]
+    takes_offset: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
@@ -71,24 +81,53 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     }
 
     let mut out = Output::stdout();
-    let mut merge = vec!["--job-name=ruim-merge".into(), format!("--output={MERGE_LOG}")];
-    if !tasks.is_empty() {
-        tasks.iter().try_for_each(|task| remove(&folder.join(shard_file(task))))?;
-        let array = format!("--array={}", ranges(&tasks));
-        let options = ["--job-name=ruim".into(), "--output=shard-%a.log".into(), array];
-        let job = submit(&folder, &plan, &options, TASK_SCRIPT)?;
-        plan.job = Some(job.clone());
+    let sbatch = Sbatch::new(&plan.sbatch);
+    tasks.iter().try_for_each(|task| remove(&folder.join(shard_file(task))))?;
+    let (mut arrays, mut cluster) = (Vec::<String>::new(), None);
+    let takes_offset = plan.takes_offset;
+    let offset = |task: u32| match takes_offset && task > HIGHEST_INDEX {
+        true => task - task % HIGHEST_INDEX,
+        false => 0,
+    };
+    for tasks in tasks.chunk_by(|a, b| offset(*a) == offset(*b)) {
+        // Throttled arrays take turns, or together they would pass the limit.
+        let earlier = if sbatch.throttle.is_some() { &arrays[..] } else { &[] };
+        let words = [after(earlier, &cluster), array(tasks, offset(tasks[0]), &sbatch)].concat();
+        let job = sbatch.submit(&folder, &words, TASK_SCRIPT)?;
+        arrays.push(job.number.clone());
+        cluster = job.cluster;
+        (plan.job, plan.cluster) = (Some(arrays.join(",")), cluster.clone());
         ruim_text::write_atomically(&folder.join(PLAN), &serde_json::to_vec_pretty(&plan)?)?;
-        writeln!(out, "job {job} runs shards {} of {}", ranges(&tasks), plan.shards)?;
+        writeln!(out, "job {} runs shards {} of {}", job.number, ranges(tasks), plan.shards)?;
         out.flush()?;
-        // `afterany`, since a shard with a failed test exits with 1 and must still be merged.
-        merge.push(format!("--dependency=afterany:{job}"));
     }
-    merge.extend(args.wait.then(|| "--wait".into()));
-    let job = submit(&folder, &plan, &merge, MERGE_SCRIPT)?;
+    let mut merge = vec!["--job-name=ruim-merge".into(), format!("--output={MERGE_LOG}")];
+    merge.extend(after(&arrays, &cluster));
+    merge.extend(args.wait.then(|| "--wait".into()).into_iter().chain([MERGE_SCRIPT.into()]));
+    let job = sbatch.submit(&folder, &merge, MERGE_SCRIPT)?.number;
     writeln!(out, "job {job} merges into {}", args.dir.join("report.{json,xml,html}").display())?;
     out.flush()?;
     if args.wait { outcome(&args.dir, &mut out) } else { Ok(Verdict::Held) }
+}
+
+/// The options that run a job where these jobs run, once they have ended.
+fn after(jobs: &[String], cluster: &Option<String>) -> Vec<String> {
+    // `afterany`, since a shard with a failed test exits with 1 and must still be merged.
+    let dependency =
+        (!jobs.is_empty()).then(|| format!("--dependency=afterany:{}", jobs.join(":")));
+    cluster.iter().map(|name| format!("--clusters={name}")).chain(dependency).collect()
+}
+
+/// The words that submit `tasks`, whose array indexes are `offset` less than their numbers.
+fn array(tasks: &[u32], offset: u32, sbatch: &Sbatch) -> Vec<String> {
+    let indexes = ranges(&tasks.iter().map(|task| task - offset).collect::<Vec<_>>());
+    let (log, argument) = match offset / HIGHEST_INDEX {
+        0 => ("%a".into(), None),
+        thousands => (format!("{thousands}%3a"), Some(format!("+{offset}"))),
+    };
+    let array = format!("--array={indexes}{}", sbatch.throttle.as_deref().unwrap_or_default());
+    let words = ["--job-name=ruim".into(), format!("--output=shard-{log}.log"), array];
+    words.into_iter().chain([TASK_SCRIPT.into()]).chain(argument).collect()
 }
 
 fn shard_file(task: impl std::fmt::Display) -> String {
@@ -110,6 +149,11 @@ fn prepare(folder: &Path, shards: u32, command: &[String]) -> anyhow::Result<(Pl
         "{} already holds a campaign: choose another --dir, or finish it with --retry",
         folder.display()
     );
+    let ours = [TASK_SCRIPT, MERGE_SCRIPT, MERGE_LOG, MERGE_STATUS].into_iter();
+    let ours = ours.chain(REPORTS.map(|(_, name)| name)).map(String::from);
+    for name in ours.chain((1..=shards).map(shard_file)) {
+        keep_apart([folder.join(name).as_path()], &[])?;
+    }
     fs::create_dir_all(folder).with_context(|| format!("cannot write {}", folder.display()))?;
     let (ruim, here) = (quoted(&std::env::current_exe()?)?, quoted(&std::env::current_dir()?)?);
     let (there, words) = (quoted(folder)?, shlex::try_join(command.iter().map(String::as_str))?);
@@ -117,8 +161,9 @@ fn prepare(folder: &Path, shards: u32, command: &[String]) -> anyhow::Result<(Pl
     let jobs =
         parse(command, &["--jobs", "1"]).map_or("", |()| " --jobs \"${SLURM_CPUS_PER_TASK:-1}\"");
     let task = format!(
-        "#!/bin/sh\n# Runs one shard. By hand: sh {TASK_SCRIPT} K\n\
-         shard=${{1:-$SLURM_ARRAY_TASK_ID}}\ncd {here} || exit 2\n\
+        "#!/bin/sh\n# Runs one shard. By hand: sh {TASK_SCRIPT} K. In an array, +N is added to the index.\n\
+         case $1 in ''|+*) shard=$((SLURM_ARRAY_TASK_ID$1)) ;; *) shard=$1 ;; esac\n\
+         cd {here} || exit 2\n\
          exec {ruim} {words}{jobs} --shard \"$shard/{shards}\" --json {there}/\"{}\"\n",
         shard_file("$shard")
     );
@@ -130,7 +175,14 @@ fn prepare(folder: &Path, shards: u32, command: &[String]) -> anyhow::Result<(Pl
     );
     ruim_text::write_atomically(&folder.join(TASK_SCRIPT), task.as_bytes())?;
     ruim_text::write_atomically(&folder.join(MERGE_SCRIPT), merge.as_bytes())?;
-    let plan = Plan { format: ruim_results::FORMAT, shards, sbatch: Vec::new(), job: None };
+    let plan = Plan {
+        format: ruim_results::FORMAT,
+        shards,
+        sbatch: Vec::new(),
+        job: None,
+        cluster: None,
+        takes_offset: true,
+    };
     Ok((plan, (1..=shards).collect()))
 }
 
@@ -187,8 +239,9 @@ fn resume(folder: &Path, named: &[u32]) -> anyhow::Result<(Plan, Vec<u32>)> {
     if let Some(stray) = named.iter().find(|task| !shards.contains(task)) {
         bail!("there is no shard {stray} of {}", plan.shards);
     }
-    if let Some(job) = plan.job.as_deref().filter(|job| is_queued(job)) {
-        bail!("job {job} has not ended: wait for it, or `scancel {job}`");
+    for job in plan.job.iter().flat_map(|jobs| jobs.split(',')) {
+        let has_ended = scheduler::has_ended(job, plan.cluster.as_deref())?;
+        ensure!(has_ended, "job {job} has not ended: wait for it, or `scancel {job}`");
     }
     let wanted = |task: &u32| match named {
         [] => !ruim_report::merge::is_complete(&folder.join(shard_file(task))),
@@ -198,12 +251,6 @@ fn resume(folder: &Path, named: &[u32]) -> anyhow::Result<(Plan, Vec<u32>)> {
     Ok((plan, tasks))
 }
 
-/// squeue fails for a job that Slurm has forgotten, which has ended too.
-fn is_queued(job: &str) -> bool {
-    let listing = Command::new("squeue").args(["--noheader", "--jobs", job]).output();
-    listing.is_ok_and(|listing| !listing.stdout.trim_ascii().is_empty())
-}
-
 /// `1-3,7`, from sorted numbers.
 fn ranges(tasks: &[u32]) -> String {
     let runs = tasks.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
@@ -211,17 +258,6 @@ fn ranges(tasks: &[u32]) -> String {
         _ => run[0].to_string(),
     });
     runs.collect::<Vec<_>>().join(",")
-}
-
-/// Returns the job's number.
-fn submit(folder: &Path, plan: &Plan, options: &[String], script: &str) -> anyhow::Result<String> {
-    let mut sbatch = Command::new("sbatch");
-    sbatch.current_dir(folder).args(&plan.sbatch).arg("--parsable").args(options).arg(script);
-    let answer = sbatch.stderr(Stdio::inherit()).output().context("cannot run Slurm's sbatch")?;
-    let answer = String::from_utf8_lossy(&answer.stdout);
-    // The last line is the number, then perhaps `;cluster`.
-    let job = answer.lines().last().and_then(|line| line.split(';').next()?.trim().parse().ok());
-    job.map(|job: u64| job.to_string()).with_context(|| format!("sbatch did not accept {script}"))
 }
 
 fn outcome(folder: &Path, out: &mut Output) -> anyhow::Result<Verdict> {
