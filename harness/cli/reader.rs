@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ruim_reader::{Guard, RealCard, Risk};
+use std::io::Write;
 
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
 pub struct ReaderArgs {
@@ -14,6 +15,9 @@ pub struct ReaderArgs {
     /// For pcsc: present a PIN or unblock code even if a mistake would block it
     #[arg(long)]
     allow_last_try: bool,
+    /// For pcsc: let --allow reach a card whose ICCID is not that of your own profile
+    #[arg(long)]
+    allow_other_card: bool,
 }
 
 fn risk() -> impl TypedValueParser<Value = Risk> {
@@ -22,10 +26,15 @@ fn risk() -> impl TypedValueParser<Value = Risk> {
     })
 }
 
+fn announce(card: &str) {
+    let _ = writeln!(std::io::stderr(), "{card}");
+}
+
 impl ReaderArgs {
     pub fn open(&self) -> anyhow::Result<RealCard> {
         let guard = Guard { allowed: self.allow.clone(), last_try: self.allow_last_try };
-        Ok(RealCard::open(self.reader.as_deref(), guard)?)
+        let card = RealCard::open(self.reader.as_deref(), guard)?;
+        Ok(card.with_any_iccid(self.allow_other_card).announcing(announce))
     }
 
     pub fn allows(&self, risk: Risk) -> bool {
@@ -36,6 +45,7 @@ impl ReaderArgs {
     pub fn words(&self) -> Vec<String> {
         let reader = self.reader.iter().map(|name| ["--reader".into(), name.clone()]);
         let allowed = self.allow.iter().map(|risk| ["--allow".into(), risk.name().into()]);
-        reader.chain(allowed).flatten().collect()
+        let other = self.allow_other_card.then(|| "--allow-other-card".into());
+        reader.chain(allowed).flatten().chain(other).collect()
     }
 }

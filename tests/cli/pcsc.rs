@@ -217,6 +217,85 @@ A0 20 00 02 08 30303030FFFFFFFF";
 }
 
 #[test]
+fn no_update_follows_a_failed_select() {
+    with_reader(|machine| {
+        let test = |name, expected| {
+            format!(
+                "test {name}\nA0 20 00 01 08 31323334FFFFFFFF => 9000\nA0 A4 00 00 02 2F05\n\
+                 A0 A4 00 00 02 2FEE {expected}\nA0 D6 00 00 01 55\n"
+            )
+        };
+        machine.scratch.write("wrong.vec", test("checked", "=> 9F??") + &test("unchecked", ""));
+        let _server = machine.serve(&["--image", "card.img"]);
+        for options in [&[][..], &["--no-reference"]] {
+            let run =
+                machine.run(&[&["wrong.vec", "--allow=pin,write", "--json=-"], options].concat());
+            let run = run.exits(1).json();
+            assert_eq!((&run["failed"], &run["skipped"]), (&json!(1), &json!(1)), "{run}");
+        }
+        assert!(machine.image().is_built_in());
+    });
+}
+
+#[test]
+fn the_run_stops_at_a_pin_that_is_unexpectedly_wrong() {
+    with_reader(|machine| {
+        let tests =
+            "test a\nA0 20 00 01 08 31323334FFFFFFFF\ntest b\nA0 20 00 01 08 31323334FFFFFFFF";
+        machine.scratch.write("pins.vec", tests).write("pin.toml", "secrets.chv1 = '4321'");
+        machine.scratch.write("right.vec", "A0 20 00 01 08 31323334FFFFFFFF => 9000");
+        let _server = machine.serve(&["--profile", "pin.toml", "--image", "card.img"]);
+        for (options, tries) in [
+            (&["right.vec", "--profile=pin.toml"][..], 3),
+            (&["pins.vec"], 2),
+            (&["pins.vec", "--no-reference"], 1),
+        ] {
+            let run = machine.run(&[options, &["--allow=pin", "--allow-last-try"]].concat());
+            assert!(run.exits(2).stderr.contains("the run stops"));
+            assert_eq!(machine.image().tries_left("chv1"), Some(tries));
+        }
+    });
+}
+
+#[test]
+fn the_card_is_named_and_held_to_the_iccid_of_the_users_profile() {
+    with_reader(|machine| {
+        machine.scratch.write("pin.vec", "A0 20 00 01 08 31323334FFFFFFFF => 9000");
+        machine.scratch.write("mine.toml", "iccid = '8900100000000000001'");
+        machine.scratch.write("other.toml", "iccid = '8900100000000000019'");
+        let _server = machine.serve(&["--profile", "other.toml"]);
+        let run = |options: &[&str]| machine.run(&[&["pin.vec", "--allow=pin"], options].concat());
+        let named = "the card in `Virtual PCD 00 00` has ICCID 8900100000000000019";
+        for options in
+            [&[][..], &["--profile=other.toml"], &["--profile=mine.toml", "--allow-other-card"]]
+        {
+            assert!(run(options).exits(0).stderr.contains(named));
+        }
+        let refusal = run(&["--profile=mine.toml"]).exits(2).stderr;
+        assert!(refusal.contains("but the profile has ICCID 8900100000000000001"), "{refusal}");
+    });
+}
+
+#[test]
+fn looking_for_a_reader_leaves_every_card_alone() {
+    with_reader(|machine| {
+        let _first = machine.serve(&[]);
+        let _second = machine.serve(&["--port", "35964"]);
+        let second = ["-r", "Virtual PCD 00 01", "script"];
+        eventually("both cards are in", || {
+            outcome(machine.inside("scriptor").args(second)).status == 0
+        });
+        machine.scriptor("A0 A4 00 00 02 7F 25").exits(0);
+        machine.scratch.write("select.vec", "A0 A4 00 00 02 3F00 => 9F??");
+        let stderr = machine.run(&["select.vec"]).exits(2).stderr;
+        assert!(stderr.contains("--reader: `Virtual PCD 00 00`, `Virtual PCD 00 01`"), "{stderr}");
+        // A reset would have selected the MF.
+        let status = machine.scriptor("A0 F2 00 00 06").exits(0).stdout;
+        assert!(status.contains("< 00 00 00 00 7F 25"), "{status}");
+    });
+}
+
+#[test]
 fn each_missing_part_is_named_and_the_server_reconnects() {
     let Some(machine) = Machine::new() else { return };
     machine.scratch.write("select.vec", "A0 A4 00 00 02 3F00 => 9F??");

@@ -114,7 +114,7 @@ fn an_ef_has_its_size_access_and_structure_checked() {
         "1234 000A 6F22 04 00 14 F0 14 05 01 00",
         0x10,
     );
-    assert_eq!(transparent, [3, 4, 5, 6, 7, 9, 11, 13, 14]);
+    assert_eq!(transparent, [3, 4, 5, 6, 7, 9, 10, 11, 13, 14]);
     let cyclic = |bit| {
         guarded(
             Edition::Omh,
@@ -172,6 +172,43 @@ fn an_fcp_has_its_standard_objects_checked() {
     };
     ends(Status::Pass, Edition::Uicc, &format!("80F2000000 <- 6C1B\n{}", master("C0")));
     ends(Status::Fail, Edition::Uicc, &master("80"));
+}
+
+#[test]
+fn a_card_may_not_grant_an_increase_that_the_reference_forbids() {
+    let iccid =
+        |byte| format!("A0A4000002 2FE2\nA0C000000F <- 0000000A2FE204 00 0F{byte}AA 01020000 9000");
+    let lnd = |bytes| {
+        format!(
+            "A0A4000002 7F10\nA0A4000002 6F44\nA0C000000F <- 0000008C6F4404 {bytes} AA 0102031C 9000"
+        )
+    };
+    for text in [iccid("FF"), iccid("F0"), iccid("00"), lnd("00 11 FF")] {
+        ends(Status::Pass, Edition::Omh, &text);
+    }
+    for text in [iccid("AF"), iccid("0F"), lnd("00 11 AF"), lnd("40 11 FF"), lnd("00 11 00")] {
+        ends(Status::Fail, Edition::Omh, &text);
+    }
+}
+
+#[test]
+fn access_rules_that_an_fcp_spells_out_are_checked() {
+    const ADM: &str = "A406 83010B 950108";
+    for (status, tag, rule) in [
+        (Status::Pass, "AB", format!("800101 9000 800118 {ADM}")),
+        (Status::Pass, "8C", "19 1A 1A 00".into()),
+        (Status::Fail, "AB", format!("800101 9000 80011A {ADM}")),
+        (Status::Fail, "AB", format!("800101 9000 800118 {ADM} 840132 {ADM}")),
+        (Status::Fail, "8C", "1B 1A 1A 00 00".into()),
+    ] {
+        let length = hex::parse(&rule).unwrap().len();
+        let (body, whole) = (length + 20, length + 22);
+        let fcp = format!(
+            "62{body:02X} 82024121 83022FE2 8A0105 {tag}{length:02X} {rule} 8002000A 880110"
+        );
+        let text = format!("00A4000402 2FE2 <- 61{whole:02X}\n00C00000{whole:02X} <- {fcp} 9000");
+        ends(status, Edition::Uicc, &text);
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::codes::Rights;
 use crate::commands::{self, Apdu, CommandInfo, Direction, Peripherals, Reply, Stop, status};
 use crate::operations::Cursor;
-use crate::store::{Condition, FilePath};
+use crate::store::{Condition, File, FilePath};
 use crate::{Edition, Profile, Randomness, applications, ins, toolkit, uicc};
 use ruim_cave::{CaveEngine, EngineFault};
 use std::{fmt, mem};
@@ -67,6 +67,15 @@ impl Card {
     /// What the card has stored by now.
     pub fn profile(&self) -> &Profile {
         &self.memory
+    }
+
+    /// The current EF of class A0, or of the logical channel that `cla` names.
+    pub fn current_file(&self, cla: u8) -> Option<&File> {
+        let cursor = match cla {
+            0xA0 => self.session.cursor,
+            _ => self.uicc.channels.cursor(cla)?,
+        };
+        self.memory.file(cursor.ef?)
     }
 
     /// Queues a proactive command, a whole D0 object, for the terminal to fetch.

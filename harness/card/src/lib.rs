@@ -20,6 +20,7 @@
 // Each group builds only on those before it.
 mod catalogue;
 mod codes;
+mod description;
 mod memory;
 mod random;
 mod secrets;
@@ -43,9 +44,11 @@ pub use card::Card;
 pub use catalogue::{Edition, FileSpec, Need, paths};
 pub use commands::{Class, CommandInfo, Direction, Effect};
 pub use describe::{Describer, describe};
+pub use description::FileDescription;
 pub use inspect::FieldChange;
 pub use memory::Profile;
 pub use profile::ProfileError;
 pub use random::{FromSeed, Purpose, Randomness};
 pub use ruim_codec::ins;
 pub use store::{Access, Condition, File, FilePath, Structure};
+pub use toolkit::may_run_script;

@@ -1,6 +1,4 @@
-//! What SELECT and STATUS tell of a file: GSM 11.11 9.2.1.
-
-use ruim_card::{Access, Condition, Structure};
+//! What SELECT and STATUS tell of a directory: GSM 11.11 9.2.1.
 
 /// The secret codes, by their names in a profile, in the order of their status bytes.
 pub const CODES: [&str; 4] = ["chv1", "unblock1", "chv2", "unblock2"];
@@ -27,46 +25,5 @@ impl Directory {
                 (status & 0x80 != 0).then_some(status & 0x0F)
             }),
         })
-    }
-}
-
-pub struct ElementaryFile {
-    pub size: usize,
-    pub structure: Structure,
-    pub access: Access,
-    pub invalidated: bool,
-}
-
-impl ElementaryFile {
-    pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let record_length = bytes.get(14).copied().filter(|&length| length > 0);
-        let bytes: &[u8; 14] = bytes.first_chunk().filter(|bytes| bytes[6] == 0x04)?;
-        let structure = match bytes[13] {
-            0x00 => Structure::Transparent,
-            0x01 => Structure::LinearFixed(record_length?),
-            0x03 => Structure::Cyclic(record_length?),
-            _ => return None,
-        };
-        let increases = matches!(structure, Structure::Cyclic(_)) && bytes[7] & 0x40 != 0;
-        let access = Access {
-            read: condition(bytes[8] >> 4),
-            update: condition(bytes[8] & 0x0F),
-            increase: if increases { condition(bytes[9] >> 4) } else { Condition::Never },
-            rehabilitate: condition(bytes[10] >> 4),
-            invalidate: condition(bytes[10] & 0x0F),
-        };
-        let size = u16::from_be_bytes([bytes[2], bytes[3]]).into();
-        Some(Self { size, structure, access, invalidated: bytes[11] & 0x01 == 0 })
-    }
-}
-
-/// GSM 11.11 9.3. The issuer's several levels are one in a profile.
-fn condition(nibble: u8) -> Condition {
-    match nibble {
-        0x0 => Condition::Always,
-        0x1 => Condition::Chv1,
-        0x2 => Condition::Chv2,
-        0xF => Condition::Never,
-        _ => Condition::Adm,
     }
 }

@@ -2,11 +2,14 @@
 
 use crate::description::Directory;
 use crate::{Link, LinkError, data_of};
-use ruim_card::ins::{UNBLOCK, VERIFY};
-use ruim_card::{Class, Effect, command_info};
+use ruim_card::ins::{self, UNBLOCK, VERIFY};
+use ruim_card::{Class, Effect, command_info, may_run_script};
 
 /// ISO/IEC 7816-4's instructions that present a code, in whatever class.
-const PRESENTS_CODE: [u8; 7] = [VERIFY, 0x21, 0x24, 0x26, 0x28, UNBLOCK, 0x2D];
+const PRESENTS_CODE: [u8; 7] =
+    [VERIFY, VERIFY | 1, ins::CHANGE, ins::DISABLE, ins::ENABLE, UNBLOCK, UNBLOCK | 1];
+/// TERMINATE DF and TERMINATE EF (TS 102 222), which some cards also take in class A0.
+const TERMINATES: [u8; 2] = [ins::CONFIGURATION_REQUEST_REV0, ins::DOWNLOAD_REQUEST_REV0];
 
 /// A way in which a command can change a card.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,21 +28,27 @@ impl Risk {
         ["write", "pin", "keys", "unknown"][self as usize]
     }
 
-    fn harm(self) -> &'static str {
+    fn harm(self, command: &[u8]) -> &'static str {
         match self {
             Self::Write => "writes to the card",
+            Self::Pin if may_run_script(command) => "may carry a script that spends a PIN try",
             Self::Pin => "can spend a PIN try",
             Self::Keys => "changes the card's keys",
+            Self::Unknown if terminates(command) => "terminates a file for good on some cards",
             Self::Unknown => "could do anything to the card",
         }
     }
 
-    fn of(command: &[u8]) -> Vec<Self> {
+    pub(crate) fn of(command: &[u8]) -> Vec<Self> {
         let &[cla, ins, ..] = command else { return vec![Self::Unknown] };
-        let presents_code = PRESENTS_CODE.contains(&ins);
+        let runs_script = may_run_script(command);
         match command_info(cla, ins).map(|info| info.effect) {
-            None if presents_code => vec![Self::Unknown, Self::Pin, Self::Write],
+            None if PRESENTS_CODE.contains(&ins) || runs_script => {
+                vec![Self::Unknown, Self::Pin, Self::Write]
+            }
             None => vec![Self::Unknown],
+            Some(_) if terminates(command) => vec![Self::Unknown, Self::Write],
+            Some(_) if runs_script => vec![Self::Pin, Self::Write],
             Some(_) if asks_for_tries(command) => vec![],
             Some(Effect::Reads) => vec![],
             Some(Effect::Writes) => vec![Self::Write],
@@ -49,6 +58,16 @@ impl Risk {
             Some(Effect::SpendsTry) => vec![Self::Pin],
         }
     }
+}
+
+fn terminates(command: &[u8]) -> bool {
+    command.get(1).is_some_and(|ins| TERMINATES.contains(ins))
+}
+
+/// Whether a response says that the code which `command` presented was wrong.
+pub(crate) fn is_wrong_code(command: &[u8], response: &[u8]) -> bool {
+    let presents = command.len() > 5 && PRESENTS_CODE.contains(&command[1]);
+    presents && matches!(response, [0x98, 0x04 | 0x40] | [0x63, _])
 }
 
 /// Why a command was not sent, and the option that would let it be.
@@ -71,7 +90,7 @@ impl Guard {
         risks.retain(|risk| !self.allowed.contains(risk));
         let Some(first) = risks.first() else { return Ok(()) };
         let needed: Vec<_> = risks.iter().map(|risk| risk.name()).collect();
-        let (name, harm, needed) = (name(command), first.harm(), needed.join(","));
+        let (name, harm, needed) = (name(command), first.harm(command), needed.join(","));
         Err(Refusal(format!("{name} {harm}, which needs --allow {needed}")))
     }
 
@@ -95,7 +114,7 @@ impl Guard {
     }
 }
 
-fn name(command: &[u8]) -> &'static str {
+pub(crate) fn name(command: &[u8]) -> &'static str {
     let info = command.first_chunk().and_then(|&[cla, ins]| command_info(cla, ins));
     info.map_or("an unknown command", |info| info.name)
 }
@@ -110,19 +129,25 @@ fn asks_for_tries(command: &[u8]) -> bool {
         if is_interindustry(cla, ins))
 }
 
-/// The tries left of the code that `command` presents, if the card tells.
+/// The tries left of the code that `command` presents, if the card tells. A script may present any,
+/// so for one it is the fewest of the codes that are not blocked.
 fn tries_left(command: &[u8], card: &mut dyn Link) -> Result<Option<u8>, LinkError> {
     let &[cla, ins, _, p2, ..] = command else { return Ok(None) };
-    if !PRESENTS_CODE.contains(&ins) {
-        return Ok(None);
+    if may_run_script(command) {
+        let mut counters = Vec::new();
+        if cla == Class::Gsm.byte() {
+            counters.extend(chv_tries(card)?);
+        } else {
+            for (ins, key) in
+                [(VERIFY, 0x01), (UNBLOCK, 0x01), (VERIFY, 0x81), (UNBLOCK, 0x81), (VERIFY, 0x0A)]
+            {
+                counters.push(pin_tries(card, Class::Interindustry.byte(), ins, key)?);
+            }
+        }
+        return Ok(counters.into_iter().flatten().min_by_key(|&tries| (tries == 0, tries)));
     }
     if is_interindustry(cla, ins) {
-        let question = if ins == UNBLOCK { UNBLOCK } else { VERIFY };
-        return Ok(match card.transmit(&[cla, question, 0, p2, 0])?[..] {
-            [0x63, counter @ 0xC0..=0xCF] => Some(counter & 0x0F),
-            [0x69, 0x83] => Some(0),
-            _ => None,
-        });
+        return pin_tries(card, cla, if ins == UNBLOCK { UNBLOCK } else { VERIFY }, p2);
     }
     let known = cla == Class::Gsm.byte() && command_info(cla, ins).is_some();
     let code = match (ins, p2) {
@@ -133,6 +158,21 @@ fn tries_left(command: &[u8], card: &mut dyn Link) -> Result<Option<u8>, LinkErr
         (_, 2) => 2,
         _ => return Ok(None),
     };
-    let status = card.transmit(&[cla, 0xF2, 0, 0, Directory::LENGTH])?;
-    Ok(data_of(&status).and_then(Directory::parse).and_then(|directory| directory.tries[code]))
+    Ok(chv_tries(card)?[code])
+}
+
+fn pin_tries(card: &mut dyn Link, cla: u8, ins: u8, key: u8) -> Result<Option<u8>, LinkError> {
+    Ok(match card.transmit(&[cla, ins, 0, key, 0])?[..] {
+        [0x63, counter @ 0xC0..=0xCF] => Some(counter & 0x0F),
+        [0x69, 0x83] => Some(0),
+        _ => None,
+    })
+}
+
+fn chv_tries(card: &mut dyn Link) -> Result<[Option<u8>; 4], LinkError> {
+    let status = card.transmit(&[Class::Gsm.byte(), ins::STATUS, 0, 0, Directory::LENGTH])?;
+    Ok(data_of(&status)
+        .and_then(Directory::parse)
+        .map(|directory| directory.tries)
+        .unwrap_or_default())
 }

@@ -12,6 +12,7 @@
 
 mod description;
 mod guard;
+mod guarded;
 pub mod pcsc;
 mod read;
 mod real_card;

@@ -14,6 +14,8 @@ const PROTOCOL_T0: c_ulong = 1;
 const PROTOCOL_T1: c_ulong = 2;
 const RESET_CARD: c_ulong = 1;
 const UNPOWER_CARD: c_ulong = 2;
+const STATE_PRESENT: c_ulong = 0x20;
+const PROTOCOL_MISMATCH: u32 = 0x8010_000F;
 const MAX_ATR_BYTES: usize = 33;
 const MAX_RESPONSE_BYTES: usize = 65538;
 const MAX_NAMES_BYTES: usize = 16384;
@@ -69,6 +71,16 @@ struct IoRequest {
     length: c_ulong,
 }
 
+#[repr(C)]
+struct ReaderState {
+    reader: *const c_char,
+    user_data: *mut c_void,
+    known: c_ulong,
+    found: c_ulong,
+    atr_length: c_ulong,
+    atr: [u8; MAX_ATR_BYTES],
+}
+
 /// Declares functions of winscard.h, and a table of them that keeps its library loaded.
 macro_rules! functions {
     ($($field:ident = $symbol:literal ($($parameter:ty),*);)*) => {
@@ -93,6 +105,7 @@ functions! {
     establish = b"SCardEstablishContext" (c_ulong, *const c_void, *const c_void, *mut c_long);
     release = b"SCardReleaseContext" (c_long);
     list = b"SCardListReaders" (c_long, *const c_char, *mut u8, *mut c_ulong);
+    state = b"SCardGetStatusChange" (c_long, c_ulong, *mut ReaderState, c_ulong);
     connect = b"SCardConnect" (c_long, *const c_char, c_ulong, c_ulong, *mut c_long, *mut c_ulong);
     reconnect = b"SCardReconnect" (c_long, c_ulong, c_ulong, c_ulong, *mut c_ulong);
     disconnect = b"SCardDisconnect" (c_long, c_ulong);
@@ -126,6 +139,22 @@ impl Service {
         Ok(names.map(|name| String::from_utf8_lossy(name).into()).collect())
     }
 
+    /// Asks without connecting: the service resets a card when an exclusive connection to it ends.
+    fn holds_card(&self, reader: &str) -> Result<bool, ReaderError> {
+        let name = CString::new(reader).map_err(|_| ReaderError::NoReader)?;
+        let mut state = ReaderState {
+            reader: name.as_ptr(),
+            user_data: null_mut(),
+            known: 0,
+            found: 0,
+            atr_length: 0,
+            atr: [0; MAX_ATR_BYTES],
+        };
+        // SAFETY: `state` is an array of one, and `name` outlives the call.
+        check(unsafe { (self.call.state)(self.context, 0, &mut state, 1) }, reader)?;
+        Ok(state.found & STATE_PRESENT != 0)
+    }
+
     /// The card's handle and protocol. T=0 comes first: it is what an R-UIM must speak.
     fn connect(&self, reader: &str) -> Result<(c_long, c_ulong), ReaderError> {
         let name = CString::new(reader).map_err(|_| ReaderError::NoReader)?;
@@ -144,7 +173,16 @@ impl Service {
             };
             check(code, reader).map(|()| (card, protocol))
         };
-        with(PROTOCOL_T0).or_else(|_| with(PROTOCOL_T1))
+        with(PROTOCOL_T0).or_else(|first| with(PROTOCOL_T1).map_err(|second| cause(first, second)))
+    }
+}
+
+/// Why a card could be reached by neither protocol. The first error tells, unless it only says that
+/// the card does not offer T=0.
+fn cause(under_t0: ReaderError, under_t1: ReaderError) -> ReaderError {
+    match under_t0 {
+        ReaderError::Other(_, PROTOCOL_MISMATCH) => under_t1,
+        _ => under_t0,
     }
 }
 
@@ -185,20 +223,26 @@ impl Reader {
             fitting.extend(readers.iter().filter(|name| name.to_lowercase().contains(&part)));
         }
         // A card that is busy or mute counts too: it may be the one that was meant.
-        let mut cards: Vec<_> = (fitting.iter().map(|&name| (name, service.connect(name))))
-            .filter(|(_, card)| !matches!(card, Err(ReaderError::NoCard(_))))
-            .collect();
-        match cards.pop() {
-            Some((name, card)) if cards.is_empty() => {
-                let (card, protocol) = card?;
+        let mut holding = Vec::new();
+        for &name in &fitting {
+            holding.extend(service.holds_card(name)?.then_some(name));
+        }
+        match holding[..] {
+            [name] => {
+                let (card, protocol) = service.connect(name)?;
                 Ok(Self { name: name.clone(), service, card, protocol })
             }
-            Some(_) => Err(ReaderError::Ambiguous(listed(fitting))),
-            None if fitting.is_empty() => {
+            [] if fitting.is_empty() => {
                 Err(ReaderError::NoSuchReader(wanted.into(), listed(&readers)))
             }
-            None => Err(ReaderError::NoCard(listed(fitting))),
+            [] => Err(ReaderError::NoCard(listed(fitting))),
+            _ => Err(ReaderError::Ambiguous(listed(holding))),
         }
+    }
+
+    /// The reader's whole name.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The number of the protocol in use.
@@ -267,4 +311,11 @@ impl Drop for Reader {
         // SAFETY: the handle is ours, and is not used again.
         unsafe { (self.service.call.disconnect)(self.card, RESET_CARD) };
     }
+}
+
+#[test]
+fn the_error_that_names_the_cause_is_kept() {
+    let [mute, mismatch] = [0x8010_0066, 0x8010_000F].map(|code| check(code, "a").unwrap_err());
+    assert_eq!(cause(mute.clone(), mismatch.clone()), mute);
+    assert_eq!(cause(mismatch, mute.clone()), mute);
 }

@@ -1,13 +1,24 @@
 //! Copies a card's files into a profile, with class A0 commands that change nothing.
 
-use crate::description::{CODES, Directory, ElementaryFile};
+use crate::description::{CODES, Directory};
 use crate::{Guard, Link, LinkError, Refusal, Risk, data_of};
-use ruim_card::{Access, Edition, FilePath, Profile, ProfileError, catalogue, ins};
+use ruim_card::{
+    Access, Condition, Edition, FileDescription, FilePath, Profile, ProfileError, Structure,
+    catalogue, ins,
+};
 use ruim_text::hex;
 use std::collections::BTreeSet;
 use std::path::Path;
 
 const MOST_BYTES_A_READ: usize = 255;
+
+const CLOSED: Access = Access {
+    read: Condition::Never,
+    update: Condition::Never,
+    increase: Condition::Never,
+    invalidate: Condition::Never,
+    rehabilitate: Condition::Never,
+};
 
 /// The codes to present before reading.
 #[derive(Clone, Default)]
@@ -171,7 +182,9 @@ impl Reader<'_> {
             if self.define(path, "structure = 'directory'") {
                 self.directory(path, directory.children)?;
             }
-        } else if let Some(file) = ElementaryFile::parse(&description) {
+        } else if let Some(file) = FileDescription::parse(&description)
+            .filter(|file| file.structure != Structure::Directory)
+        {
             self.elementary_file(path, &file)?;
             return Ok(true);
         } else {
@@ -181,9 +194,9 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    fn elementary_file(&mut self, path: FilePath, file: &ElementaryFile) -> Result<(), ReadError> {
-        let ElementaryFile { size, structure, invalidated, .. } = *file;
-        let Access { read, update, increase, invalidate, rehabilitate } = file.access;
+    fn elementary_file(&mut self, path: FilePath, file: &FileDescription) -> Result<(), ReadError> {
+        let FileDescription { size, structure, invalidated, .. } = *file;
+        let Access { read, update, increase, invalidate, rehabilitate } = file.access(CLOSED);
         let shape = match structure.record_length() {
             Some(length) => format!("record_length = {length}, records = {}", size / length),
             None => format!("size = {size}"),
@@ -254,7 +267,7 @@ fn usual_children(directory: FilePath) -> impl Iterator<Item = FilePath> {
 }
 
 /// The commands that read a whole file.
-fn reads(file: &ElementaryFile) -> Vec<[u8; 5]> {
+fn reads(file: &FileDescription) -> Vec<[u8; 5]> {
     const ABSOLUTE: u8 = 0x04;
     let binary = |offset: usize| {
         let [high, low] = (offset as u16).to_be_bytes();

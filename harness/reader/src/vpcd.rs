@@ -1,6 +1,7 @@
 //! The card's end of vsmartcard's virtual reader.
 //!
-//! Each message is a 16-bit length and a payload. A payload of one byte is a control.
+//! Each message is a 16-bit length and a payload. A control is a payload of one byte; any other
+//! byte is a command, for whose answer the reader waits.
 
 use crate::{Link, LinkError};
 use ruim_card::{Direction, command_info};
@@ -33,7 +34,7 @@ pub fn serve(mut reader: TcpStream, card: &mut dyn Link) -> Result<(), LinkError
                 powered = true;
                 continue;
             }
-            [] | [_] => continue,
+            [] => continue,
             _ => {
                 if !std::mem::replace(&mut powered, true) {
                     atr = card.reset(false)?;
@@ -58,7 +59,7 @@ fn as_t0(apdu: &[u8]) -> Option<Vec<u8>> {
     let (&p3, body) = rest.split_first().unwrap_or((&0, &[]));
     let header = [cla, ins, p1, p2, p3];
     let has_data = p3 > 0 && matches!(body.len().checked_sub(p3.into()), Some(0 | 1));
-    let direction = command_info(cla, ins).map(|info| info.direction);
+    let direction = command_info(cla, ins).map(|info| info.direction_under(p1));
     match (direction, has_data) {
         (Some(Direction::ToCard) | None, true) => Some([&header, &body[..p3.into()]].concat()),
         (Some(Direction::ToCard), false) if p3 > 0 => None,

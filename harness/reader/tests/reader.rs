@@ -8,6 +8,9 @@ use std::net::{TcpListener, TcpStream};
 use std::path::Path;
 
 const VERIFY_CHV1: &str = "A0 20 00 01 08 31323334FFFFFFFF";
+const DOWNLOAD: &str = "A0 C2 00 00 06 D1 04 82028381";
+/// A received text message whose display mode marks it as a UTK PRL update.
+const STORED_UPDATE: &str = "A0 DC 01 04 11 03 0F 00 00021002 0808 0003100010 0F01D0";
 
 struct Model {
     card: Card,
@@ -49,6 +52,11 @@ fn each_risk_needs_its_own_permission() {
         ("A0 26 00 01 08 31323334FFFFFFFF", "pin,write"),
         ("A0 82 00 00 03 000000", "keys"),
         ("A0 E4 00 00 02 6F22", "unknown"),
+        ("A0 E6 00 00 01 00", "unknown,write"),
+        ("A0 E8 00 00 02 0000", "unknown,write"),
+        ("A0 C2 00 00 09 D3 07 82020181 900101", "write"),
+        (DOWNLOAD, "pin,write"),
+        (STORED_UPDATE, "pin,write"),
     ] {
         let refused = refusal(&Guard::default(), command, card).unwrap();
         assert!(refused.ends_with(&format!("needs --allow {needed}")), "{refused}");
@@ -92,6 +100,8 @@ fn the_last_try_of_each_code_needs_the_second_permission() {
         ("chv2", format!("A0 24 00 02 10 {eight} {eight}")),
         ("unblock1", format!("A0 2C 00 00 10 {eight} {eight}")),
         ("unblock2", format!("A0 2C 00 02 10 {eight} {eight}")),
+        ("chv2", DOWNLOAD.into()),
+        ("unblock1", DOWNLOAD.replacen("A0", "80", 1)),
         ("chv1", format!("00 20 00 01 08 {eight}")),
         ("unblock1", format!("00 2C 00 01 10 {eight} {eight}")),
     ] {
@@ -178,8 +188,7 @@ fn through_vpcd(messages: &[&str]) -> (Vec<String>, Vec<String>) {
 
 #[test]
 fn the_presence_poll_never_resets_the_card() {
-    let (replies, heard) =
-        through_vpcd(&["04", "00", "04", "01", "04", "02", "00", "02", "07", ""]);
+    let (replies, heard) = through_vpcd(&["04", "00", "04", "01", "04", "02", "00", "02", ""]);
     assert_eq!(replies, ["3B00"; 3]);
     assert_eq!(heard, ["cold", "cold", "warm", "cold"]);
 }
@@ -187,9 +196,15 @@ fn the_presence_poll_never_resets_the_card() {
 #[test]
 fn each_apdu_case_is_mapped_to_t0() {
     let malformed =
-        ["A0A4", "A0A4000002", "A0A4000002 3F", "A0A4000002 3F00 0000", "A0B00000 000100"];
+        ["07", "A0A4", "A0A4000002", "A0A4000002 3F", "A0A4000002 3F00 0000", "A0B00000 000100"];
     let (replies, heard) =
         through_vpcd(&[&["A0FA0000", "A0A4000002 3F00 00"][..], &malformed].concat());
     assert_eq!(heard, ["cold", "A0FA000000", "A0A40000023F00"]);
-    assert_eq!(replies, ["9000", "9F17", "6700", "6700", "6700", "6700", "6700"]);
+    assert_eq!(replies, ["9000", "9F17", "6700", "6700", "6700", "6700", "6700", "6700"]);
+}
+
+#[test]
+fn p1_sets_the_direction_of_authenticate_in_blocks() {
+    let (_, heard) = through_vpcd(&["0089A08617", "0089808602 7300"]);
+    assert_eq!(heard, ["cold", "0089A08617", "00898086027300"]);
 }

@@ -38,6 +38,13 @@ impl Test {
             _ => None,
         })
     }
+
+    /// For each of [`commands`](Self::commands), whether its line says what the response must be.
+    pub fn expected_responses(&self) -> impl Iterator<Item = bool> {
+        let commands =
+            self.steps.iter().filter(|step| matches!(step.action, Action::Command { .. }));
+        commands.map(Step::has_expected_value)
+    }
 }
 
 /// A line that does something, with the `fault`, `cut` and `expect` lines before it.

@@ -191,11 +191,7 @@ impl<'a> Apdu<'a> {
     }
 
     fn channel(&self) -> usize {
-        usize::from(match self.cla & 0x40 {
-            _ if !self.is_uicc() => 0,
-            0 => self.cla & 3,
-            _ => 4 + (self.cla & 15),
-        })
+        if self.is_uicc() { crate::uicc::channel_number(self.cla) } else { 0 }
     }
 
     fn channel_field(&self) -> Vec<Field> {

@@ -5,7 +5,7 @@ pub(crate) mod subscription;
 pub(crate) mod toolkit;
 
 use crate::catalogue::{Edition, paths};
-use crate::codes::Codes;
+use crate::codes::{Codes, Key};
 use crate::secrets::Secrets;
 use crate::store::{File, FilePath, Store};
 use std::fmt;
@@ -41,6 +41,12 @@ impl Profile {
 
     pub fn file(&self, path: FilePath) -> Option<&File> {
         self.store.get(path)
+    }
+
+    /// The tries left of a secret code that the card has, by its name in a profile.
+    pub fn tries_left(&self, code: &str) -> Option<u8> {
+        let key = Key::ALL.into_iter().find(|key| key.name() == code)?;
+        Some(self.codes.get(key)?.tries)
     }
 
     /// Whether the card's UIMID takes the place of the handset's ESN: C.S0023-0 4.6.1.

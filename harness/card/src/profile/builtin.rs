@@ -34,6 +34,11 @@ impl Profile {
         static BUILT: [OnceLock<Profile>; 3] = [const { OnceLock::new() }; 3];
         BUILT[edition as usize].get_or_init(|| build(edition)).clone()
     }
+
+    /// Whether it is a built-in profile, unchanged.
+    pub fn is_built_in(&self) -> bool {
+        names().filter_map(named).any(|built_in| built_in == *self)
+    }
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {

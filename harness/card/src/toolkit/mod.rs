@@ -5,6 +5,7 @@ mod commands;
 mod remote;
 
 pub(crate) use commands::COMMANDS;
+pub use remote::may_run_script;
 pub(crate) use remote::message_stored;
 
 use crate::commands::status;

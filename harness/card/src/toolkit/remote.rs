@@ -4,7 +4,7 @@
 use super::COUNTER;
 use super::commands::Answer;
 use crate::commands::{Class, Peripherals, Reply, status};
-use crate::ins::READ_BINARY;
+use crate::ins::{ENVELOPE, READ_BINARY, UPDATE_RECORD};
 use crate::{Card, Profile, paths};
 use ruim_cave::EngineFault;
 use ruim_toolkit::secured::script::{self, Outcome};
@@ -12,7 +12,7 @@ use ruim_toolkit::secured::{
     CommandPacket, CounterRule, Header, Integrity, Keys, ReceiptRule, ResponsePacket, Status,
 };
 use ruim_toolkit::sms::{Teleservice, Tpdu, UserData};
-use ruim_toolkit::{CommandType, Object, ProactiveCommand};
+use ruim_toolkit::{CommandType, EnvelopeType, Object, ProactiveCommand};
 use std::mem;
 
 /// C.S0035 4.1.2.
@@ -26,19 +26,30 @@ pub(crate) fn message_stored(
     record: &[u8],
     peripherals: &mut Peripherals,
 ) -> Result<(), EngineFault> {
-    const RECEIVED: u8 = 0x01;
     if card.session.cursor.ef != Some(paths::SMS) || card.session.remote {
         return Ok(());
     }
-    let message = match record {
-        [status, length, rest @ ..] if status & 0x05 == RECEIVED => {
-            rest.get(..usize::from(*length))
-        }
-        _ => None,
-    };
-    match message.and_then(|bytes| Tpdu::decode(bytes).ok()).filter(Tpdu::is_utk_prl_update) {
-        Some(message) => receive(card, &message, peripherals).map(drop),
-        None => Ok(()),
+    utk_update(record).map_or(Ok(()), |message| receive(card, &message, peripherals).map(drop))
+}
+
+/// The message in a record of EF_SMS, if it is a received UTK PRL update.
+fn utk_update(record: &[u8]) -> Option<Tpdu> {
+    const RECEIVED: u8 = 0x01;
+    let (&[status, length], rest) = record.split_first_chunk()?;
+    let message = Tpdu::decode(rest.get(..length.into())?).ok()?;
+    Some(message).filter(|message| status & 0x05 == RECEIVED && message.is_utk_prl_update())
+}
+
+/// Whether a command may bring the card a remote script. A script is often enciphered, and may
+/// present, change or block any secret code.
+pub fn may_run_script(command: &[u8]) -> bool {
+    use EnvelopeType as Kind;
+    let from_the_handset =
+        [Kind::MENU_SELECTION, Kind::CALL_CONTROL, Kind::EVENT, Kind::TIMER_EXPIRATION];
+    match *command {
+        [_, ENVELOPE, _, _, _, tag, ..] => !from_the_handset.contains(&Kind(tag)),
+        [_, UPDATE_RECORD, _, _, _, ref record @ ..] => utk_update(record).is_some(),
+        _ => false,
     }
 }
 

@@ -19,7 +19,7 @@ struct Channel {
 }
 
 #[derive(Clone)]
-pub(super) struct Channels {
+pub(crate) struct Channels {
     open: [Option<Channel>; CHANNELS],
     /// That of the command in hand, or of the last.
     current: usize,
@@ -35,6 +35,11 @@ impl Default for Channels {
 }
 
 impl Channels {
+    /// The selection of the channel that `cla` names, if that is open.
+    pub fn cursor(&self, cla: u8) -> Option<Cursor> {
+        Some(self.open.get(number(cla)).copied()??.cursor)
+    }
+
     pub fn application(&self) -> Option<FilePath> {
         self.open[self.current]?.application
     }
@@ -46,6 +51,11 @@ impl Channels {
     }
 }
 
+/// The logical channel that a CLA of TS 102 221 names.
+pub(crate) fn number(cla: u8) -> usize {
+    usize::from(if cla & 0x40 == 0 { cla & 0x03 } else { 4 + (cla & 0x0F) })
+}
+
 /// Runs the handler of a UICC command with the cursor of the logical channel that its CLA names.
 /// A command that fails leaves the cursor as it was.
 pub(crate) fn on_channel(
@@ -53,14 +63,11 @@ pub(crate) fn on_channel(
     apdu: &Apdu,
     handler: impl FnOnce(&mut Card) -> Outcome,
 ) -> Outcome {
-    let (number, secure_messaging) = match apdu.cla & 0x40 {
-        0 => (apdu.cla & 0x03, apdu.cla & 0x0C),
-        _ => (4 + (apdu.cla & 0x0F), apdu.cla & 0x20),
-    };
-    if secure_messaging != 0 {
+    let secure_messaging = if apdu.cla & 0x40 == 0 { 0x0C } else { 0x20 };
+    if apdu.cla & secure_messaging != 0 {
         return Err(Stop::Status(0x6882));
     }
-    let (number, channels) = (usize::from(number), &mut card.uicc.channels);
+    let (number, channels) = (number(apdu.cla), &mut card.uicc.channels);
     let channel = channels.open.get(number).copied().flatten().ok_or(status::NO_SUCH_CHANNEL)?;
     if mem::replace(&mut channels.current, number) != number {
         card.session.pending = Pending::Nothing;

@@ -8,7 +8,7 @@ mod search;
 mod select;
 pub(crate) mod status;
 
-pub(crate) use channels::on_channel;
+pub(crate) use channels::{number as channel_number, on_channel};
 pub(crate) use fcp::write_access_rules;
 pub(crate) use select::application;
 
@@ -53,7 +53,7 @@ pub(crate) const COMMANDS: &[CommandInfo] = &[
 /// What a reset clears.
 #[derive(Clone, Default)]
 pub(crate) struct State {
-    channels: channels::Channels,
+    pub channels: channels::Channels,
     pub blocks: usim::Blocks,
     /// How many GET CHALLENGE has given.
     challenges: u32,

@@ -2,7 +2,7 @@
 
 use super::{CLASS_GSM, GET_RESPONSE, Mismatch, Seen, Waiting, data_of};
 use crate::apdu;
-use ruim_card::Card;
+use ruim_card::{Card, File, FileDescription};
 use ruim_codec::tlv;
 
 const FCP: u8 = 0x62;
@@ -41,7 +41,8 @@ pub fn select(card: &mut Card, seen: Seen) -> Result<Waiting, Mismatch> {
     let progress = match *seen.response {
         // Under T=1 an Le fetches it at once.
         _ if reference != announcement => {
-            Description::default().take(seen, length(seen.command[seen.command.len() - 1]), &whole)
+            let le = length(seen.command[seen.command.len() - 1]);
+            Description::default().take(card, seen, le, &whole)
         }
         [found, total] if found == sw1 && length(total) >= least_length(data_of(&whole)) => {
             Some(Waiting::Description(Description {
@@ -74,7 +75,7 @@ impl Description {
         if !is_description(data_of(&whole)) {
             return seen.compare(seen.answer(card)).map(|()| Waiting::Description(self));
         }
-        let progress = self.take(seen, length(seen.header()[4]), &whole);
+        let progress = self.take(card, seen, length(seen.header()[4]), &whole);
         let progress = progress.ok_or_else(|| Mismatch { reference: seen.answer(card) })?;
         if matches!(progress, Waiting::Nothing) || seen.header()[1] != GET_RESPONSE {
             *card = fetched;
@@ -84,7 +85,7 @@ impl Description {
 
     /// Checks the response to a request for `le` bytes against the reference's `whole` one.
     /// Returns what is left to fetch, or `None` for a response that the standards do not allow.
-    fn take(mut self, seen: Seen, le: usize, whole: &[u8]) -> Option<Waiting> {
+    fn take(mut self, card: &Card, seen: Seen, le: usize, whole: &[u8]) -> Option<Waiting> {
         let (reference, done) = whole.split_last_chunk::<2>()?;
         let (data, status) = seen.response.split_last_chunk::<2>()?;
         let (least, is_gsm) = (least_length(reference), seen.header()[0] == CLASS_GSM);
@@ -110,7 +111,8 @@ impl Description {
             && total >= least
             && stated.is_none_or(|stated| stated == total)
             && *status == if goes_on { [0x61, left as u8] } else { *done }
-            && agrees(&self.received, reference, left == 0);
+            && agrees(&self.received, reference, left == 0)
+            && (is_gsm || stated_rules_agree(&self.received, card.current_file(seen.header()[0])));
         self.length = Some(total);
         sound.then_some(if goes_on { Waiting::Description(self) } else { Waiting::Nothing })
     }
@@ -162,12 +164,14 @@ fn fixed_in_gsm(reference: &[u8], number: usize, byte: u8) -> u8 {
             _ => 0,
         };
     }
-    let (can_increase, structure) = (reference[7] != 0, reference[13]);
+    let structure = reference[13];
     match number {
         3..=7 | 14 => byte,
         8 if structure == 0x03 => byte & 0x40,
         9 | 11 => conditions,
-        10 if can_increase => conditions & 0xF0,
+        // Cards also fill the whole byte with zeros where INCREASE cannot apply.
+        10 if byte == 0 && structure != 0x03 => 0xF0,
+        10 => conditions & 0xF0,
         12 => byte & 0x01,
         15 if structure != 0x00 => byte,
         _ => 0,
@@ -211,6 +215,13 @@ fn fcp_agrees(start: &[u8], reference: &[u8], is_whole: bool) -> bool {
             _ => true,
         };
     start.first() == Some(&FCP) && ours.iter().all(object_agrees)
+}
+
+/// Whether the access rules that an EF's FCP spells out are those of the reference's `file`. A rule
+/// that it only refers to is in EF_ARR, whose order is the issuer's choice.
+fn stated_rules_agree(fcp: &[u8], file: Option<&File>) -> bool {
+    let (Some(theirs), Some(file)) = (FileDescription::parse(fcp), file) else { return true };
+    theirs.access(file.access) == file.access
 }
 
 /// Each key reference of a PIN status template, and whether it is enabled.

@@ -33,8 +33,9 @@ const KEY_GENERATION: CommandInfo = request(
     ChangesKeys,
     key_exchange::finish,
 );
+/// Some cards take this code for TERMINATE DF (TS 102 222), so it does not count as a read.
 const CONFIGURATION: CommandInfo =
-    request("CONFIGURATION REQUEST", ins::CONFIGURATION_REQUEST_REV0, Reads, nam::report);
+    request("CONFIGURATION REQUEST", ins::CONFIGURATION_REQUEST_REV0, Writes, nam::report);
 const DOWNLOAD: CommandInfo =
     request("DOWNLOAD REQUEST", ins::DOWNLOAD_REQUEST_REV0, Writes, nam::download);
 
@@ -45,7 +46,7 @@ pub const COMMANDS: &[CommandInfo] = &[
     DOWNLOAD,
     renumbered(MS_KEY, ins::MS_KEY_REQUEST),
     renumbered(KEY_GENERATION, ins::KEY_GENERATION_REQUEST),
-    renumbered(CONFIGURATION, ins::CONFIGURATION_REQUEST),
+    CommandInfo { effect: Reads, ..renumbered(CONFIGURATION, ins::CONFIGURATION_REQUEST) },
     renumbered(DOWNLOAD, ins::DOWNLOAD_REQUEST),
     request("SSPR CONFIGURATION REQUEST", ins::SSPR_CONFIGURATION_REQUEST, Reads, roaming::report),
     request("SSPR DOWNLOAD REQUEST", ins::SSPR_DOWNLOAD_REQUEST, Writes, roaming::download),
