@@ -39,6 +39,7 @@ checks! {
     CycleBudget "cycle-budget" "A line used up its cycles"
     RtlStopped "rtl-stopped" "The design called `$finish` or `$stop`, failed an assertion or looped for ever"
     RtlOutput "rtl-output" "The design printed something (a warning)"
+    DistortedCharacter "distorted-character" "The card refused or misread a character that a fault had garbled (a warning)"
 }
 
 impl Check {

@@ -106,7 +106,10 @@ impl Cosim {
     /// What the vector asked for and never happened, which would make its test show nothing.
     fn unused(&self, injector: &Injector) -> Vec<Finding> {
         let faults = injector.unused_faults().map(|index| {
-            format!("`fault {}` found nothing to strike on this line", self.faults[index].name())
+            format!(
+                "`fault {}` found no character or block on this line to be injected into",
+                self.faults[index].name()
+            )
         });
         let cut = injector.unused_cut().map(|cut| {
             format!(
@@ -187,6 +190,7 @@ impl Target for Cosim {
         let cut = cut.map(Cut::plan);
         self.faults = faults.into();
         self.terminal.replace_injector(Injector::new(faults.iter().map(Fault::plan), cut));
+        self.rig().monitor.renew_finding_limit();
         self.rig().grant(budget);
         self.rig().extend(cut.map_or(0, |cut| cut.after));
     }

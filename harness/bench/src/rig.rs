@@ -8,7 +8,7 @@ use crate::processor::{Port, Processor};
 use crate::scoreboard::{Event, Scoreboards};
 use crate::target::Halt;
 use ruim_iso7816::{Event as Contact, Monitor, Rule, Side};
-use ruim_line::terminal::{self, Anomaly, Edge, Wire};
+use ruim_line::terminal::{self, Edge, Wire};
 use ruim_results::Finding;
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -261,7 +261,7 @@ impl Wire for Rig {
     fn publish(&mut self, event: terminal::Event) {
         let results = &mut self.scoreboards.results;
         match event {
-            terminal::Event::Anomaly { kind: kind @ Anomaly::PpsDeclined, cycle, message } => {
+            terminal::Event::Anomaly { kind, cycle, message } if !kind.is_error() => {
                 results.findings.push(Finding::warning(kind.id(), message).at_cycle(cycle))
             }
             terminal::Event::Anomaly { kind, cycle, message } => {

@@ -39,6 +39,7 @@
 pub mod card;
 mod fault;
 mod injector;
+mod rounding;
 pub mod terminal;
 
 pub use fault::{Cut, Fault, FaultKind};

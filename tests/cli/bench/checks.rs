@@ -97,6 +97,8 @@ fn every_check_fires() {
         assert_eq!((result.status, rules(&result)), (Status::Fail, [check].into()), "{vector}");
         fired.insert(check);
     }
+    let garbled = run(rtl(), "fault rate percent=6\nA0 A4 00 00 02 7F25");
+    fired.extend(rules(&garbled).contains("distorted-character").then_some("distorted-character"));
     assert_eq!(fired, CHECKS.iter().map(|(id, _)| *id).collect());
 }
 

@@ -2,6 +2,7 @@
 
 mod checks;
 mod clocking;
+mod faults;
 mod measures;
 mod own_timing;
 mod stepped;

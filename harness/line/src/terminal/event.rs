@@ -8,6 +8,8 @@ use ruim_iso7816::Rate;
 pub enum Event {
     /// It starts a character.
     Sending { byte: u8, parity_ok: bool, start: u64, rate: Rate },
+    /// A fault changes a level in the middle of a bit, so no receiver need read what was meant.
+    Garbling,
     /// The card has started a character.
     Receiving { start: u64, rate: Rate },
     /// The ten levels that the card drove for that character.
@@ -18,7 +20,7 @@ pub enum Event {
     Refusing { until: u64 },
     /// An ATR, a PPS or a command is over, and so is its last guard time.
     ExchangeEnded,
-    /// The card did something that only its peer can tell is wrong.
+    /// The card did something that only its peer can tell is amiss.
     Anomaly { kind: Anomaly, cycle: u64, message: String },
 }
 
@@ -29,6 +31,7 @@ pub enum Anomaly {
     FalseErrorSignal,
     UnprovokedRecovery,
     PpsDeclined,
+    DistortedCharacter,
 }
 
 impl Anomaly {
@@ -39,7 +42,13 @@ impl Anomaly {
             Self::FalseErrorSignal => "false-error-signal",
             Self::UnprovokedRecovery => "unprovoked-recovery",
             Self::PpsDeclined => "pps-declined",
+            Self::DistortedCharacter => "distorted-character",
         }
+    }
+
+    /// Whether the card is at fault. The others are worth a warning.
+    pub fn is_error(self) -> bool {
+        !matches!(self, Self::PpsDeclined | Self::DistortedCharacter)
     }
 }
 

@@ -14,11 +14,15 @@ pub use t0::tpdu;
 pub use transceiver::{Line, Transceiver};
 
 use crate::injector::kind;
-use crate::{Injector, Received};
+use crate::{Injector, Received, rounding};
 use event::give_up;
+use ruim_iso7816::t1::BGT_ETUS;
 use ruim_iso7816::{Atr, Convention, Rate, Side};
 use ruim_results::Exchange;
 use transceiver::{Latest, Timing};
+
+/// The waiting time in the ATR and the PPS.
+const INITIAL_WAIT_ETUS: u64 = 9600;
 
 /// The terminal's side of the ATR, PPS, T=0 and T=1.
 pub struct Terminal<T> {
@@ -145,14 +149,26 @@ impl<T: Transceiver> Terminal<T> {
         let gap = injector.inject(injector.sent, 0, kind!(Gap { etus } => etus));
         match (self.line.latest, gap) {
             (None, _) => self.not_before,
-            (Some(latest), Some(etus)) => {
-                latest.start + (etus * latest.rate.clocks_per_etu()).round() as u64
-            }
+            (Some(latest), Some(etus)) => latest.start + self.gap_clocks(latest, etus),
             (Some(Latest { start, side: Side::Card, .. }), None) => {
                 self.not_before.max(start + self.turnaround)
             }
-            (Some(Latest { start, .. }), None) => start + self.line.guard,
+            (Some(Latest { start, .. }), None) => start + self.line.guard.ceil() as u64,
         }
+    }
+
+    /// A `gap` fault in clocks, on the same side of each limit that applies after `latest`.
+    fn gap_clocks(&self, latest: Latest, etus: f64) -> u64 {
+        let etu = latest.rate.clocks_per_etu();
+        let guard = self.atr.terminal_guard(self.line.protocol, latest.rate);
+        let (least, most): (&[f64], &[f64]) = match (latest.side, self.line.protocol) {
+            (Side::Card, _) => {
+                (&[self.atr.terminal_guard(0, latest.rate), 16.0 * etu, BGT_ETUS as f64 * etu], &[])
+            }
+            (Side::Terminal, 1) => (&[guard], &[self.atr.cwt_etus() as f64 * etu]),
+            (Side::Terminal, _) => (&[guard], &[INITIAL_WAIT_ETUS as f64 * etu]),
+        };
+        rounding::nearest(etus * etu, least, most)
     }
 
     /// The card's next character, if it starts within `wait` clocks of the latest on the line.
@@ -167,10 +183,9 @@ impl<T: Transceiver> Terminal<T> {
     fn select(&mut self, protocol: u8, rate: Rate) {
         // A gap that spans a change of rate must be long enough at both rates.
         let earlier = self.line.latest.map_or(rate, |latest| latest.rate);
-        let guard = |rate| self.atr.terminal_guard(protocol, rate).ceil() as u64;
+        let guard = |rate| self.atr.terminal_guard(protocol, rate);
         let turn = |rate: Rate| {
-            rate.clocks(if protocol == 1 { ruim_iso7816::t1::BGT_ETUS } else { 16 })
-                .max(guard(rate))
+            rate.clocks(if protocol == 1 { BGT_ETUS } else { 16 }).max(guard(rate).ceil() as u64)
         };
         (self.line.guard, self.turnaround) = (guard(rate), turn(rate));
         self.not_before = self.line.latest_start().map_or(0, |start| start + turn(earlier));

@@ -37,6 +37,8 @@ impl<T: Transceiver> Terminal<T> {
                     return Ok((sent, response));
                 }
                 None => {
+                    // A character is judged once its guard time is over.
+                    self.pass_guard_time()?;
                     return give_up(format!("{byte:02X} is no procedure byte for INS {ins:02X}"));
                 }
             };

@@ -1,7 +1,7 @@
 //! The layer below the terminal's protocols, and the state that the two share.
 
 use super::{Event, Stop};
-use crate::{Injector, Received};
+use crate::{Injector, Received, rounding};
 use ruim_iso7816::{Convention, Rate, Side};
 
 /// What drives the contacts, and turns bytes into characters and back.
@@ -46,7 +46,7 @@ pub struct Line {
     /// Whether bad characters are refused and refused ones repeated.
     pub(super) error_signal: bool,
     /// Clocks from the start of the terminal's own character to its next.
-    pub(super) guard: u64,
+    pub(super) guard: f64,
     pub(super) latest: Option<Latest>,
     /// The start of the present command's first character.
     pub(super) first_start: Option<u64>,
@@ -60,7 +60,7 @@ impl Line {
             protocol: 0,
             timing: Timing::new(Rate::DEFAULT),
             error_signal: false,
-            guard: 0,
+            guard: 0.0,
             latest: None,
             first_start: None,
         }
@@ -117,8 +117,9 @@ impl Timing {
         self.halves[2 * etus]
     }
 
-    /// The nearest whole number of clocks, for a fault's own times.
-    pub fn fraction(&self, etus: f64) -> u64 {
-        (etus * self.rate.clocks_per_etu()).round() as u64
+    /// A fault's time in clocks, on the same side of each limit. All three are in etus.
+    pub fn nearest(&self, etus: f64, least: f64, most: f64) -> u64 {
+        let etu = self.rate.clocks_per_etu();
+        rounding::nearest(etus * etu, &[least * etu], &[most * etu])
     }
 }

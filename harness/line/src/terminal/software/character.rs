@@ -1,11 +1,11 @@
 //! Characters, with error signal and repetition (ISO/IEC 7816-3 clause 7).
 
 use super::{Software, Wire};
-use crate::Received;
 use crate::injector::kind;
 use crate::terminal::{Anomaly, Event, Line, Transceiver, give_up};
+use crate::{Received, rounding};
 use rand::Rng;
-use ruim_iso7816::Side;
+use ruim_iso7816::{Rate, Side};
 
 /// Copies of one character that the terminal puts up with, beyond those that it spoils itself.
 const MOST_COPIES: u32 = 5;
@@ -16,12 +16,37 @@ const PARITY_BIT: u16 = 1 << 9;
 struct Flips {
     offsets: [u64; 14],
     count: usize,
+    /// Whether a fault has moved or added any.
+    distorted: bool,
+}
+
+/// What the faults have made of a frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Exact,
+    /// Each bit has its level from a clock before its middle to a clock after.
+    Readable,
+    Garbled,
 }
 
 impl Flips {
     fn push(&mut self, offset: u64) {
         self.offsets[self.count] = offset;
         self.count += 1;
+    }
+
+    fn shape(&self, levels: u16, rate: Rate) -> Shape {
+        if !self.distorted {
+            return Shape::Exact;
+        }
+        let offsets = &self.offsets[..self.count];
+        let is_high = |time: f64| offsets.partition_point(|&flip| flip as f64 <= time) % 2 == 0;
+        let is_readable = (0..=10).all(|bit| {
+            let middle = (f64::from(bit) + 0.5) * rate.clocks_per_etu();
+            let high = (levels | 1 << 10) >> bit & 1 == 1;
+            [middle - 1.0, middle, middle + 0.999].into_iter().all(|time| is_high(time) == high)
+        });
+        if is_readable { Shape::Readable } else { Shape::Garbled }
     }
 }
 
@@ -37,24 +62,32 @@ impl<W: Wire> Software<W> {
         let mut unprovoked = 0;
         for copy in 0.. {
             let spoilt = line.injector.inject(index, copy, kind!(Parity { repeat } => repeat));
-            start = self.send_copy(line, byte, spoilt.is_none(), start, copy)?;
+            let shape;
+            (start, shape) = self.send_copy(line, byte, spoilt.is_none(), start, copy)?;
             if !self.is_refused(line, start)? {
                 break;
             }
             if spoilt.is_none() {
-                self.publish(Event::Anomaly {
-                    kind: Anomaly::FalseErrorSignal,
-                    cycle: start,
-                    message: format!("the card refused {byte:02X}, whose parity was right"),
-                });
+                let (kind, why) = match shape {
+                    Shape::Exact => (Anomaly::FalseErrorSignal, "whose parity was right"),
+                    Shape::Readable => {
+                        (Anomaly::FalseErrorSignal, "each of whose bits was right in its middle")
+                    }
+                    Shape::Garbled => (Anomaly::DistortedCharacter, "which a fault had garbled"),
+                };
+                let message = format!("the card refused {byte:02X}, {why}");
+                self.publish(Event::Anomaly { kind, cycle: start, message });
                 unprovoked += 1;
             }
             if unprovoked == MOST_COPIES {
                 return give_up(format!("the card refused one character {MOST_COPIES} times"));
             }
             start += match spoilt {
-                Some(repeat) if repeat != 13.0 => line.timing.fraction(repeat),
-                _ => line.timing.etus(13).max(line.guard),
+                Some(repeat) if repeat != 13.0 => {
+                    let etu = line.rate().clocks_per_etu();
+                    rounding::nearest(repeat * etu, &[12.8 * etu, line.guard], &[])
+                }
+                _ => line.timing.etus(13).max(line.guard.ceil() as u64),
             };
         }
         Ok(())
@@ -68,6 +101,10 @@ impl<W: Wire> Software<W> {
             return Ok(start);
         };
         let from = start.max(self.cycle());
+        self.run_until(from)?;
+        if clocks + 1 >= line.timing.halves[1] {
+            self.publish(Event::Garbling);
+        }
         self.pull_low(from, from + clocks)?;
         Ok(self.cycle() + line.timing.etus(2))
     }
@@ -80,7 +117,7 @@ impl<W: Wire> Software<W> {
         parity_ok: bool,
         start: u64,
         copy: u32,
-    ) -> Result<u64, W::Error> {
+    ) -> Result<(u64, Shape), W::Error> {
         self.run_until(start)?;
         self.report_stray()?;
         let start = self.cycle();
@@ -88,11 +125,15 @@ impl<W: Wire> Software<W> {
         self.publish(Event::Sending { byte, parity_ok, start, rate: line.rate() });
         let levels = line.convention.levels(byte) ^ if parity_ok { 0 } else { PARITY_BIT };
         let flips = self.flips(line, levels, copy);
+        let shape = flips.shape(levels, line.rate());
+        if shape == Shape::Garbled {
+            self.publish(Event::Garbling);
+        }
         for (number, offset) in flips.offsets[..flips.count].iter().enumerate() {
             self.run_until(start + offset)?;
             self.wire.pull_io(number % 2 == 0);
         }
-        Ok(start)
+        Ok((start, shape))
     }
 
     fn flips(&mut self, line: &mut Line, levels: u16, copy: u32) -> Flips {
@@ -107,6 +148,7 @@ impl<W: Wire> Software<W> {
         if percent.is_none() && jitter.is_none() {
             bits.for_each(|bit| flips.push(timing.etus(bit)));
         } else {
+            flips.distorted = true;
             let etu = timing.rate.clocks_per_etu();
             for bit in bits {
                 let sign = if self.jitter.random() { 1.0 } else { -1.0 };
@@ -122,8 +164,11 @@ impl<W: Wire> Software<W> {
         let inside =
             |kind| kind!(Glitch { clocks, at } => at.map(|at| (at, clocks)))(kind).flatten();
         if let Some((at, clocks)) = injector.inject(index, copy, inside) {
-            flips.push(timing.fraction(at));
-            flips.push(timing.fraction(at) + clocks);
+            // An edge within 0.2 etu of a bit boundary is legal.
+            let from = timing.nearest(at, at.round() - 0.2, at.round() + 0.2);
+            flips.push(from);
+            flips.push(from + clocks);
+            flips.distorted = true;
         }
         flips.offsets[..flips.count].sort_unstable();
         flips
@@ -133,14 +178,22 @@ impl<W: Wire> Software<W> {
     fn is_refused(&mut self, line: &Line, start: u64) -> Result<bool, W::Error> {
         self.run_until(start + line.timing.etus(if line.error_signal { 11 } else { 10 }))?;
         let refused = line.error_signal && self.card_pulls_low;
-        while refused && self.card_pulls_low {
-            if !self.await_edge(start + 4 * line.timing.etus(13))? {
-                return give_up("the card holds I/O low");
-            }
+        if refused {
+            self.await_release(line, start)?;
         }
         // The monitor judges whatever else the card did meanwhile.
         self.edges.clear();
         Ok(refused)
+    }
+
+    /// Waits for the card to let go of I/O, for some characters' time from `start`.
+    fn await_release(&mut self, line: &Line, start: u64) -> Result<(), W::Error> {
+        while self.card_pulls_low {
+            if !self.await_edge(start + 4 * line.timing.etus(13))? {
+                return give_up("the card holds I/O low");
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn receive_character(
@@ -152,7 +205,9 @@ impl<W: Wire> Software<W> {
         let mut unprovoked = 0;
         for copy in 0.. {
             let until = line.latest_start().unwrap_or(self.cycle()) + wait;
-            let Some(start) = self.next_start_bit(line, until)? else { return Ok(None) };
+            let Some(start) = self.next_start_bit(line, until)? else {
+                return self.await_release(line, until).map(|()| None);
+            };
             let collision =
                 line.injector.inject(index, copy, kind!(Collide { bit, signal } => (bit, signal)));
             let levels = self.receive_copy(line, start, collision.map(|(bit, _)| bit))?;
@@ -167,10 +222,14 @@ impl<W: Wire> Software<W> {
                 !parity_ok && line.error_signal && collision.is_none_or(|(_, signal)| signal);
             let Some((from, length)) = injected.or(must_refuse.then_some((10.5, 1.5))) else {
                 self.publish(Event::Accepting);
+                // A line that never rises is no character.
+                if levels == 0 && self.edges.is_empty() {
+                    self.await_release(line, start)?;
+                }
                 return Ok(Some(Received { byte, parity_ok }));
             };
-            let from = start + line.timing.fraction(from);
-            let until = from + line.timing.fraction(length);
+            let from = start + line.timing.nearest(from, 10.3, 10.7);
+            let until = from + line.timing.nearest(length, 1.0, 2.0);
             self.publish(Event::Refusing { until });
             self.pull_low(from, until)?;
             unprovoked += u32::from(injected.is_none() && collision.is_none());
