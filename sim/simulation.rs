@@ -89,6 +89,6 @@ impl TargetFactory for Simulation {
         let Setup { seed, waves, windows, .. } = *setup;
         let model = if waves.is_some() { self.traced()? } else { self.model };
         let start = Start { seed, waves, windows, ..Start::default() };
-        Ok(runner.run(test, &mut self.design.cosim(model, start, &test.profile)?)?.result.into())
+        Ok(runner.execute(test, &mut self.design.cosim(model, start, &test.profile)?)?.record)
     }
 }

@@ -40,6 +40,6 @@ pub use cosim::Cosim;
 pub use device::{Device, Inputs, Outputs};
 pub use firmware::{CaveRun, Setting};
 pub use model::ModelTarget;
-pub use runner::{Aborted, Outcome, Runner};
+pub use runner::{Aborted, Execution, Outcome, Runner};
 pub use target::{Activity, Evidence, Halt, Target};
 pub use vector::{Cut, Fault, Operation, Test, VectorFile};

@@ -73,7 +73,7 @@ impl TargetFactory for ModelFactory {
     }
 
     fn run(&self, runner: &Runner, test: &Test, _: &Setup<'_>) -> anyhow::Result<TestRecord> {
-        Ok(runner.run(test, &mut ModelTarget::new(&test.profile))?.result.into())
+        Ok(runner.execute(test, &mut ModelTarget::new(&test.profile))?.record)
     }
 }
 

@@ -10,7 +10,7 @@ mod skip;
 use crate::target::{Activity, Target};
 use crate::vector::Test;
 use ruim_card::{Edition, Profile};
-use ruim_results::{Status, TestResult};
+use ruim_results::{Status, TestRecord, TestResult};
 use session::Session;
 use sha2::{Digest, Sha256};
 
@@ -41,6 +41,28 @@ pub struct Outcome {
     pub memory: Profile,
 }
 
+/// What running a test gave, open to growth. An [`Outcome`] is a part of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Execution {
+    pub record: TestRecord,
+    pub activity: Activity,
+    /// What the reference card has stored by the end.
+    pub memory: Profile,
+}
+
+impl From<Execution> for Outcome {
+    fn from(Execution { record, activity, memory }: Execution) -> Self {
+        Self { result: record.result, activity, memory }
+    }
+}
+
+impl From<Outcome> for Execution {
+    fn from(Outcome { result, activity, memory }: Outcome) -> Self {
+        Self { record: result.into(), activity, memory }
+    }
+}
+
 /// The run cannot go on, through no fault of the card: it was interrupted, or a reader has gone.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -49,8 +71,13 @@ pub struct Aborted(pub String);
 impl Runner {
     /// The target must be fresh, or hold what the test's profile holds.
     pub fn run(&self, test: &Test, target: &mut dyn Target) -> Result<Outcome, Aborted> {
+        self.execute(test, target).map(Outcome::from)
+    }
+
+    /// As [`run`](Self::run), with all that is known of the test.
+    pub fn execute(&self, test: &Test, target: &mut dyn Target) -> Result<Execution, Aborted> {
         if let Some(reason) = skip::reason(test, target.capabilities()) {
-            return Ok(test.skipped(reason));
+            return Ok(test.skipped(reason).into());
         }
         Session::new(self, test, target).run()
     }

@@ -3,13 +3,13 @@
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Outcome, Runner, difference};
+use super::{Aborted, Execution, Runner, difference};
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
 use crate::vector::{Action, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
 use ruim_iso7816::Atr;
-use ruim_results::{Exchange, Field, Finding, Side, Status, TestResult};
+use ruim_results::{Exchange, Field, Finding, Side, Status, TestRecord};
 use ruim_text::hex;
 
 /// Where the card stands between two lines.
@@ -34,7 +34,7 @@ pub struct Session<'a> {
     target: &'a mut dyn Target,
     reference: Reference,
     ledger: Ledger<'a>,
-    result: TestResult,
+    result: TestRecord,
     /// Findings of the present line.
     pending: Vec<Finding>,
     /// The first exchange since the latest reset.
@@ -53,7 +53,7 @@ impl<'a> Session<'a> {
             reference: Reference::new(test, target.capabilities().reference_logic),
             target,
             ledger: Ledger::new(),
-            result: test.blank_result(),
+            result: test.blank_result().into(),
             pending: Vec::new(),
             first_exchange: 0,
             power: Power::Off,
@@ -62,7 +62,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn run(mut self) -> Result<Outcome, Aborted> {
+    pub fn run(mut self) -> Result<Execution, Aborted> {
         let ending = self.run_lines();
         // Waves are closed even when the run is interrupted.
         let evidence = self.target.finish();
@@ -348,7 +348,7 @@ impl<'a> Session<'a> {
             && findings.iter().any(|finding| finding.rule == Check::Vector.id())
     }
 
-    fn outcome(self, evidence: Evidence, mut skipped: Option<String>) -> Outcome {
+    fn outcome(self, evidence: Evidence, mut skipped: Option<String>) -> Execution {
         let mut result = self.result;
         let expectations;
         (result.findings, expectations) = self.ledger.close();
@@ -365,8 +365,8 @@ impl<'a> Session<'a> {
             Some(reason) => (Status::Skip, Some(reason)),
             None => (Status::Pass, None),
         };
-        Outcome {
-            result,
+        Execution {
+            record: result,
             activity: evidence.activity,
             memory: self.reference.card().profile().clone(),
         }
