@@ -5,7 +5,7 @@ use super::{Custom, Design};
 use crate::cache::{Cache, Elaboration, Sources, digest};
 use crate::verilate::RUIM_TOP_INSTANCE;
 use ruim_bench::Hardware;
-use ruim_design::{DesignFile, Kind, OWN_PREFIX, Socket, verilog};
+use ruim_design::{DesignFile, DutKind, OWN_PREFIX, Wrapper, verilog};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -18,44 +18,45 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         let text = cache.text(&sources).unwrap_or_default();
         file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
     })?;
-    let socket = file.socket(&found.ports)?;
+    let wrapper = file.wrapper(&found.ports)?;
 
     // Ours come first, where no macro or directive of the user's reaches them.
-    let (ours, instance) = surroundings(&cache, file.kind, &socket)?;
+    let (ours, instance) = surroundings(&cache, file.dut_kind(), &wrapper)?;
     sources.arguments.splice(..0, ours.into_iter().map(OsString::from));
     sources.instance = instance;
 
-    let loose = |kind| file.kind == kind && !file.exact_timing;
-    let hardware = match file.kind {
-        Kind::Card => Hardware::WholeCard,
+    let loose = |kind| file.dut_kind() == kind && !file.exact_timing;
+    let hardware = match file.dut_kind() {
+        DutKind::Card => Hardware::WholeCard,
         _ => Hardware::Blocks {
-            exact_uart_timing: !loose(Kind::Uart),
-            exact_cave_timing: !loose(Kind::Cave),
+            exact_uart_timing: !loose(DutKind::Uart),
+            exact_cave_timing: !loose(DutKind::Cave),
         },
     };
     let custom = Custom { cache, sources, files: found.files, data: inputs.data.into() };
     Ok(Design {
         custom: Some(custom),
         capabilities: hardware.into(),
-        notes: notes(&file, &socket),
+        notes: notes(&file, &wrapper),
         ..Design::built_in()
     })
 }
 
-fn notes(file: &DesignFile, socket: &Socket) -> Vec<String> {
-    let unchecked = match file.kind {
-        Kind::Card => Some(
+fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
+    let unchecked = match file.dut_kind() {
+        DutKind::Card => Some(
             "The card was reached through its pins alone: its registers, its CAVE rounds and what it stored were not checked.",
         ),
         _ if file.exact_timing => None,
-        Kind::Uart => Some(
+        DutKind::Uart => Some(
             "The UART was not held to the built-in one's timing (`exact_timing`): a late character or NULL byte counted only if it broke a rule of the wire.",
         ),
-        Kind::Cave => Some(
+        DutKind::Cave => Some(
             "The CAVE core was not held to the built-in one's latency (`exact_timing`): the cycle of each round was not checked, only that runs with fixed latency take equally long.",
         ),
+        _ => None,
     };
-    let open = socket
+    let open = wrapper
         .open_inputs
         .iter()
         .map(|name| format!("The input {name} was left open, at a random level."));
@@ -95,8 +96,8 @@ pub fn elaborate(
 /// of our RTL, renamed, so that the user's may be a copy of it.
 fn surroundings(
     cache: &Cache,
-    kind: Kind,
-    socket: &Socket,
+    kind: DutKind,
+    wrapper: &Wrapper,
 ) -> anyhow::Result<(Vec<PathBuf>, String)> {
     let mut files = Vec::new();
     if kind.replaces().is_some() {
@@ -111,16 +112,16 @@ fn surroundings(
     let names = [verilog::declared(&all, "module"), verilog::declared(&all, "package")].concat();
     let rename = |text: &str| verilog::with_prefix(text, &names, OWN_PREFIX);
     files.retain(|(_, text)| {
-        !verilog::declared(text, "module").iter().any(|module| Some(*module) == kind.replaces())
+        verilog::declared(text, "module").into_iter().all(|name| Some(name) != kind.replaces())
     });
     files.iter_mut().for_each(|(_, text)| *text = rename(text));
-    files.push(("ruim_socket.sv".into(), socket.module.clone()));
+    files.push(("ruim_socket.sv".into(), wrapper.module.clone()));
 
-    let name = format!("socket-{}", digest(files.iter().map(|(_, text)| text)));
+    let name = format!("wrapper-{}", digest(files.iter().map(|(_, text)| text)));
     let folder = cache.entry(&name, |folder| {
         fs::create_dir(folder)?;
         files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))
     })?;
-    let instance = socket.instance.clone().unwrap_or_else(|| rename(RUIM_TOP_INSTANCE));
+    let instance = wrapper.instance.clone().unwrap_or_else(|| rename(RUIM_TOP_INSTANCE));
     Ok((files.iter().map(|(name, _)| folder.join(name)).collect(), instance))
 }

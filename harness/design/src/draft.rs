@@ -1,6 +1,6 @@
 //! A first design file, guessed from a design's ports.
 
-use crate::kind::{Kind, Pad, Role};
+use crate::kind::{DutKind, Kind, Pad, Role};
 use crate::port::{Direction, Port, describe};
 use std::fmt::{self, Display};
 
@@ -43,16 +43,20 @@ impl<'a> Draft<'a> {
     }
 
     /// A block if it has most of one's ports, or else a card with the pad that fits best.
-    fn guess(&self) -> (Kind, Vec<Guess<'a>>) {
+    fn guess(&self) -> (DutKind, Vec<Guess<'a>>) {
         let missing =
             |guesses: &Vec<Guess<'_>>| guesses.iter().filter(|(_, port)| port.is_none()).count();
-        let fits = |kind: &Kind| missing(&self.assign(kind.roles())) * 4 < kind.roles().len();
+        let fits = |kind: &DutKind| missing(&self.assign(kind.roles())) * 4 < kind.roles().len();
         let kind = self
             .kind
-            .or_else(|| [Kind::Uart, Kind::Cave].into_iter().find(fits))
-            .unwrap_or(Kind::Card);
-        let choices =
-            if kind == Kind::Card { Pad::ALL.map(Pad::roles).into() } else { vec![kind.roles()] };
+            .map(DutKind::from)
+            .or_else(|| [DutKind::Uart, DutKind::Cave].into_iter().find(fits))
+            .unwrap_or(DutKind::Card);
+        let choices = if kind == DutKind::Card {
+            Pad::ALL.map(Pad::roles).into()
+        } else {
+            vec![kind.roles()]
+        };
         let guesses = choices.into_iter().map(|roles| self.assign(roles));
         let most_found = |guesses: &Vec<Guess<'_>>| {
             (usize::MAX - (guesses.len() - missing(guesses)), missing(guesses))
@@ -165,10 +169,10 @@ impl Display for Draft<'_> {
 }
 
 /// The value that most likely leaves the design in its normal mode.
-fn tie_off(port: &Port, kind: Kind) -> &'static str {
+fn tie_off(port: &Port, kind: DutKind) -> &'static str {
     let name = port.name.to_lowercase();
     let [_, core] = spellings(&name);
-    let is_pin_of_a_card = port.width == 1 && kind == Kind::Card;
+    let is_pin_of_a_card = port.width == 1 && kind == DutKind::Card;
     match core.as_str() {
         _ if port.direction == Direction::Unknown => "\"open\"",
         "vcc" | "vdd" if is_pin_of_a_card => "\"vcc\"",

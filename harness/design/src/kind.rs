@@ -4,6 +4,18 @@ use crate::port::Direction::{self, Inout, Input, Output};
 
 /// What a user's design is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DutKind {
+    /// A whole card, reached through its pins alone.
+    Card,
+    /// A block in place of `ruim_uart`.
+    Uart,
+    /// A block in place of `cave_core`.
+    Cave,
+}
+
+/// The first three kinds of design. [`DutKind`] has them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// A whole card, reached through its pins alone.
     Card,
@@ -92,8 +104,36 @@ impl Pad {
     }
 }
 
+impl From<Kind> for DutKind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Card => Self::Card,
+            Kind::Uart => Self::Uart,
+            Kind::Cave => Self::Cave,
+        }
+    }
+}
+
 impl Kind {
     pub const ALL: [Self; 3] = [Self::Card, Self::Uart, Self::Cave];
+
+    /// The value of `kind` in a design file.
+    pub fn name(self) -> &'static str {
+        DutKind::from(self).name()
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The module of ours that such a design replaces.
+    pub fn replaces(self) -> Option<&'static str> {
+        DutKind::from(self).replaces()
+    }
+}
+
+impl DutKind {
+    pub const ALL: &[Self] = &[Self::Card, Self::Uart, Self::Cave];
 
     /// The value of `kind` in a design file.
     pub fn name(self) -> &'static str {
@@ -105,7 +145,7 @@ impl Kind {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name() == name)
+        Self::ALL.iter().copied().find(|kind| kind.name() == name)
     }
 
     /// The module of ours that such a design replaces.
@@ -130,7 +170,7 @@ impl Kind {
 #[test]
 fn the_manual_names_every_port() {
     let page = include_str!("../../../docs/design-files.md");
-    for Role { name, direction, width, .. } in Kind::ALL.into_iter().flat_map(Kind::roles) {
+    for Role { name, direction, width, .. } in DutKind::ALL.iter().flat_map(|kind| kind.roles()) {
         assert!(page.contains(&format!("`{name}`")), "{name}");
         if CAVE[2..].iter().any(|role| role.name == *name) {
             assert!(page.contains(&format!("| `{name}` | {direction} | {width} |")), "{name}");

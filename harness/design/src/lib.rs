@@ -17,9 +17,9 @@
 //! let file = DesignFile::parse(text, "my_card.toml".as_ref())?;
 //! let found = [("CLK", Direction::Input), ("RESET", Direction::Input), ("IO", Direction::Inout)];
 //! let ports = found.map(|(name, direction)| Port::new(name, direction, 1));
-//! assert!(file.socket(&ports)?.module.contains("~rst_n"));
+//! assert!(file.wrapper(&ports)?.module.contains("~rst_n"));
 //!
-//! let error = file.socket(&ports[1..]).unwrap_err();
+//! let error = file.wrapper(&ports[1..]).unwrap_err();
 //! assert_eq!((error.line, error.column), (6, 11));
 //! # Ok::<(), ruim_text::Located>(())
 //! ```
@@ -29,15 +29,15 @@ mod draft;
 mod file;
 mod kind;
 mod port;
-mod socket;
 mod sources;
 pub mod verilog;
 mod wiring;
+mod wrapper;
 
 pub use data::DataFiles;
 pub use draft::Draft;
 pub use file::DesignFile;
-pub use kind::Kind;
+pub use kind::{DutKind, Kind};
 pub use port::{Direction, Port};
-pub use socket::{OWN_PREFIX, Socket};
 pub use sources::{Inputs, read_file_list};
+pub use wrapper::{OWN_PREFIX, Socket, Wrapper};

@@ -1,7 +1,7 @@
 //! Matches what a design file says with the ports that the design has.
 
 use crate::file::{Connection, DesignFile, Fault, Placed, Tie, fault};
-use crate::kind::{Kind, Pad, Role};
+use crate::kind::{DutKind, Pad, Role};
 use crate::port::{Direction, Port, describe};
 
 /// What one port of the design is connected to.
@@ -26,8 +26,8 @@ pub(crate) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub fn of(file: &DesignFile, ports: &'a [Port]) -> Result<Self, Fault> {
-        let pad = (file.kind == Kind::Card).then(|| pad(file, ports)).transpose()?;
-        let roles = pad.map_or(file.kind.roles(), Pad::roles);
+        let pad = (file.dut_kind() == DutKind::Card).then(|| pad(file, ports)).transpose()?;
+        let roles = pad.map_or(file.dut_kind().roles(), Pad::roles);
         let mut wiring = Self { pad, roles, nets: Vec::new() };
         for role in roles {
             let Connection { port: name, inverted, .. } = connection(file, role, ports)

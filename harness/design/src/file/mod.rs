@@ -5,7 +5,7 @@ mod values;
 
 pub(crate) use node::{Fault, Placed, fault};
 
-use crate::kind::Kind;
+use crate::kind::{DutKind, Kind};
 use crate::verilog::Number;
 use node::{Node, choose};
 use ruim_text::Located;
@@ -30,6 +30,7 @@ const KEYS: [&str; 11] = [
 /// What a design file says.
 #[derive(Clone, Debug)]
 pub struct DesignFile {
+    /// See [`Self::dut_kind`], which can tell every kind.
     pub kind: Kind,
     /// Whether a block must keep the timing of ours, to the clock.
     pub exact_timing: bool,
@@ -92,11 +93,11 @@ impl DesignFile {
         let top = values::identifier(required("top", "\"my_card\"")?.text()?)?;
         let sources = required("sources", "[\"my_card.v\"]")?;
         let file = Self {
-            kind,
+            kind: Kind::named(kind.name()).unwrap_or(Kind::Card),
             top,
             sources: sources.texts()?,
             exact_timing: or_default(optional("exact_timing"), |node| match node.flag()? {
-                true if kind == Kind::Card => {
+                true if kind == DutKind::Card => {
                     Err(node.expected("false: only a uart or a cave has a timing of ours to keep"))
                 }
                 flag => Ok(flag),
@@ -115,6 +116,10 @@ impl DesignFile {
             return Err(sources.expected("at least one source"));
         }
         Ok(file)
+    }
+
+    pub fn dut_kind(&self) -> DutKind {
+        self.kind.into()
     }
 
     /// The name of the design's top module.

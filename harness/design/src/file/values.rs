@@ -2,7 +2,7 @@
 
 use super::node::{Entry, Fault, Node, Placed, Scalar, choose, fault};
 use super::{Connection, Tie};
-use crate::kind::Kind;
+use crate::kind::DutKind;
 use crate::verilog::{Number, is_identifier};
 
 /// Options that would undo what the bench needs of a build.
@@ -44,9 +44,10 @@ pub(super) fn identifier(name: Placed<String>) -> Result<Placed<String>, Fault> 
     Err(fault(name.at, format!("`{}` is not a Verilog name", name.value)))
 }
 
-pub(super) fn kind(node: Node<'_>) -> Result<Kind, Fault> {
-    let name = choose(&node.text()?, "kind", &Kind::ALL.map(Kind::name))?;
-    Kind::named(name).ok_or_else(|| node.expected("a kind"))
+pub(super) fn kind(node: Node<'_>) -> Result<DutKind, Fault> {
+    let names: Vec<_> = DutKind::ALL.iter().map(|kind| kind.name()).collect();
+    let name = choose(&node.text()?, "kind", &names)?;
+    DutKind::named(name).ok_or_else(|| node.expected("a kind"))
 }
 
 type Assignment = (Placed<String>, Placed<Scalar>);
@@ -119,7 +120,7 @@ fn inversion(text: &str) -> (bool, &str) {
     text.strip_prefix(['!', '~']).map_or((false, text), |name| (true, name.trim()))
 }
 
-pub(super) fn ports(node: Node<'_>, kind: Kind) -> Result<Vec<Connection>, Fault> {
+pub(super) fn ports(node: Node<'_>, kind: DutKind) -> Result<Vec<Connection>, Fault> {
     let roles = kind.roles();
     let names: Vec<_> = roles.iter().map(|role| role.name).collect();
     let mut connections: Vec<Connection> = Vec::new();
@@ -137,9 +138,9 @@ pub(super) fn ports(node: Node<'_>, kind: Kind) -> Result<Vec<Connection>, Fault
     Ok(connections)
 }
 
-pub(super) fn tie_offs(node: Node<'_>, kind: Kind) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
+pub(super) fn tie_offs(node: Node<'_>, kind: DutKind) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
     let words: &[&str] = match kind {
-        Kind::Card => &["open", "clk", "rst_n", "vcc", "por_n"],
+        DutKind::Card => &["open", "clk", "rst_n", "vcc", "por_n"],
         _ => &["open", "clk", "rst_n"],
     };
     let tie = |value: Node<'_>| {

@@ -16,7 +16,19 @@ const POWER_ON_RESET: &str = "  logic [2:0] powered_q = '0;
   always_ff @(posedge clk or negedge vcc) powered_q <= vcc ? {powered_q[1:0], 1'b1} : '0;
 ";
 
-/// A module that holds the design.
+/// The module that instantiates a design and connects it to the bench.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Wrapper {
+    /// Its source. For a block it has the ports of our block, and its name behind [`OWN_PREFIX`].
+    pub module: String,
+    /// For a card, the lines that connect it to the nets of the bench.
+    pub instance: Option<String>,
+    /// The inputs that the file leaves open.
+    pub open_inputs: Vec<String>,
+}
+
+/// The text of a [`Wrapper`].
 #[derive(Clone, Debug)]
 pub struct Socket {
     /// Its source. For a block it has the ports of our block, and its name behind [`OWN_PREFIX`].
@@ -28,16 +40,22 @@ pub struct Socket {
 }
 
 impl DesignFile {
-    /// Wires a design that has these ports. An error lists them.
+    /// The text of [`Self::wrapper`].
     pub fn socket(&self, ports: &[Port]) -> Result<Socket, Located> {
+        let Wrapper { module, instance, open_inputs } = self.wrapper(ports)?;
+        Ok(Socket { module, instance, open_inputs })
+    }
+
+    /// Wires a design that has these ports. An error lists them.
+    pub fn wrapper(&self, ports: &[Port]) -> Result<Wrapper, Located> {
         let wiring = Wiring::of(self, ports).map_err(|fault| {
             self.locate(fault.with(format!("{}\n{}", fault.value, listing(self.top(), ports))))
         })?;
-        let name = format!("{OWN_PREFIX}{}", self.kind.replaces().unwrap_or("socket"));
+        let name = format!("{OWN_PREFIX}{}", self.dut_kind().replaces().unwrap_or("socket"));
         let is_open = |(port, net): &&(&Port, Net)| {
             port.direction == Direction::Input && matches!(net, Net::Tie(Tie::Open))
         };
-        Ok(Socket {
+        Ok(Wrapper {
             module: self.module(&name, &wiring),
             instance: wiring.pad.map(|pad| instance(&name, pad)),
             open_inputs: wiring
@@ -113,7 +131,7 @@ impl DesignFile {
     }
 }
 
-/// Connects a card's socket to the nets of `ruim_bench.sv`.
+/// Connects a card's wrapper to the nets of `ruim_bench.sv`.
 fn instance(module: &str, pad: Pad) -> String {
     let (nets, ports) = match pad {
         Pad::OpenDrain => ("assign card_high = 1'b0;", ".io_in(line), .io_low(card_low)"),
