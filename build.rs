@@ -1,20 +1,22 @@
 //! Verilates `rtl/`, compiles it with the shim, and binds the shim.
 
 #[allow(dead_code, reason = "run-time builds use the rest")]
-#[path = "sim/verilate.rs"]
+#[path = "sim/verilate/mod.rs"]
 mod verilate;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
-use verilate::{RUIM_TOP_INSTANCE, Variant, Verilator};
+use verilate::{Bench, Compiler, RUIM_TOP_INSTANCE, Variant, Verilator};
 
 fn main() {
     // The binary embeds these folders, and a new file in one must rebuild it.
     for input in ["rtl", "sim/shim", "vectors", "examples"] {
         println!("cargo::rerun-if-changed={input}");
     }
-    println!("cargo::rerun-if-env-changed=VERILATOR");
+    for variable in ["VERILATOR", "CXX", "CXXFLAGS"] {
+        println!("cargo::rerun-if-env-changed={variable}");
+    }
     if let Err(error) = build() {
         for line in error.to_string().lines() {
             println!("cargo::error={line}");
@@ -26,11 +28,17 @@ fn build() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let verilator =
         Verilator::find().map_err(|error| format!("{error}. `make run` installs it."))?;
+    let compiler = Compiler::from_environment();
+    for tool in [verilator.program.as_os_str(), compiler.0[0].as_ref()] {
+        if let Some(file) = verilate::locate(tool) {
+            println!("cargo::rerun-if-changed={}", file.display());
+        }
+    }
     bind(&out)?;
 
     // Cargo runs this script again for a changed vector, which the models do not depend on.
     let stamp = out.join("models.stamp");
-    let inputs = model_inputs(&verilator)?;
+    let inputs = model_inputs(&verilator, &compiler)?;
     if fs::read_to_string(&stamp).ok().as_ref() != Some(&inputs) {
         fs::write(&stamp, "")?;
         compile_models(&verilator, &out)?;
@@ -40,15 +48,22 @@ fn build() -> Result<(), Box<dyn Error>> {
     for library in [Variant::Fast.name(), Variant::Waves.name(), "ruim_runtime"] {
         println!("cargo::rustc-link-lib=static={library}");
     }
-    let apple = env::var("CARGO_CFG_TARGET_VENDOR")? == "apple";
-    println!("cargo::rustc-link-lib={}", if apple { "c++" } else { "stdc++" });
+    // Rust links with the system's compiler, whose C++ library may be older than that of `CXX`.
+    match env::var_os("CXX").and_then(|_| compiler.static_library()) {
+        Some(library) => {
+            fs::write(out.join("libruim_stdc++.a"), fs::read(library)?)?;
+            println!("cargo::rustc-link-lib=static=ruim_stdc++");
+        }
+        None => println!("cargo::rustc-link-lib=stdc++"),
+    }
     Ok(())
 }
 
-fn model_inputs(verilator: &Verilator) -> Result<String, Box<dyn Error>> {
+fn model_inputs(verilator: &Verilator, compiler: &Compiler) -> Result<String, Box<dyn Error>> {
     let mut inputs =
-        format!("{}{:?}{:?}", verilator.version, env::var("CXX"), env::var("CXXFLAGS"));
-    inputs.extend([include_str!("build.rs"), include_str!("sim/verilate.rs"), RUIM_TOP_INSTANCE]);
+        format!("{}{}{:?}", verilator.identity(), compiler.identity()?, env::var("CXXFLAGS"));
+    inputs.extend([include_str!("build.rs"), RUIM_TOP_INSTANCE]);
+    inputs.extend(verilate::RECIPE);
     inputs.extend(verilate::SHIM.map(|(_, text)| text));
     for file in fs::read_to_string("rtl/files.f")?.lines() {
         inputs += &fs::read_to_string(Path::new("rtl").join(file))?;
@@ -70,12 +85,10 @@ fn compile_models(verilator: &Verilator, out: &Path) -> Result<(), Box<dyn Error
         if folder.exists() {
             fs::remove_dir_all(&folder)?;
         }
-        verilator.generate(
-            &folder,
-            variant,
-            RUIM_TOP_INSTANCE,
-            &["-F".into(), "rtl/files.f".into()],
-        )?;
+        let files = ["-F".into(), "rtl/files.f".into()];
+        for fallback in verilator.generate(&folder, variant, &Bench::of_ruim_top(), &files)? {
+            println!("cargo::warning={fallback}");
+        }
         compiler(variant.optimisation())
             .file(folder.join("shim.cpp"))
             .try_compile(variant.name())?;

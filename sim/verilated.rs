@@ -36,6 +36,12 @@ macro_rules! call {
 #[derive(Clone, Copy)]
 pub struct Model(&'static shim::ruim_api);
 
+// SAFETY: the table and the text that it points to never change.
+unsafe impl Sync for shim::ruim_api {}
+
+/// Half a cycle of CLK, at 3.57 MHz.
+const CARD_HALF_PERIOD_PS: u64 = 140_000;
+
 /// How an instance starts, and what it records.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Start<'a> {
@@ -77,6 +83,11 @@ impl Model {
         }
     }
 
+    /// A line for each way in which this build falls back on slower or weaker means.
+    pub(crate) fn fallbacks(self) -> String {
+        text(self.0.fallbacks).unwrap_or_default()
+    }
+
     /// A fresh instance, with its own simulation context and every input low.
     pub fn instance(self, start: Start<'_>) -> io::Result<Instance> {
         let c_path = |path: &Path| CString::new(path.as_os_str().as_encoded_bytes());
@@ -84,17 +95,27 @@ impl Model {
         let coverage = start.coverage.map(c_path).transpose()?;
         let create = self.0.create.expect("the shim fills its table");
         let seed = (start.seed ^ (start.seed >> 32)) as u32;
-        let reader = start
-            .files
-            .map(|files| Rc::new(Reader { files: Arc::clone(files), error: RefCell::default() }));
+        let reader = start.files.map(|files| {
+            Rc::new(FileReader { files: Arc::clone(files), error: RefCell::default() })
+        });
         let hook =
             reader.as_ref().map_or_else(shim::ruim_reader::default, |reader| shim::ruim_reader {
                 read: Some(read_file),
                 context: Rc::as_ptr(reader).cast_mut().cast(),
             });
-        // SAFETY: the path is null or a C string that outlives the call, and the reader outlives
-        // the handle.
-        let handle = unsafe { create(seed, start.mutant, pointer(&waves), hook) };
+        let mut arguments = [c"ruim".as_ptr()];
+        let setup = shim::ruim_start {
+            seed,
+            mutant: start.mutant,
+            waves: pointer(&waves),
+            reader: hook,
+            argument_count: 1,
+            arguments: arguments.as_mut_ptr(),
+            card_half_period_ps: CARD_HALF_PERIOD_PS,
+            ..Default::default()
+        };
+        // SAFETY: what `setup` points to outlives the call, and the reader outlives the handle.
+        let handle = unsafe { create(&setup) };
         Ok(Instance {
             api: self.0,
             handle,
@@ -107,7 +128,7 @@ impl Model {
 }
 
 /// What the shim calls when a design opens a file.
-struct Reader {
+struct FileReader {
     files: Arc<DataFiles>,
     error: RefCell<String>,
 }
@@ -115,16 +136,17 @@ struct Reader {
 unsafe extern "C" fn read_file(
     context: *mut c_void,
     name: *const c_char,
-    as_text: bool,
+    word_bits: u32,
+    _hex: bool,
 ) -> shim::ruim_file {
-    // SAFETY: the context is the `Reader` of the instance that calls.
-    let reader = unsafe { &*context.cast::<Reader>() };
+    // SAFETY: the context is the `FileReader` of the instance that calls.
+    let reader = unsafe { &*context.cast::<FileReader>() };
     let file = |found, bytes: &[u8]| shim::ruim_file {
         found,
         bytes: bytes.as_ptr().cast(),
         size: bytes.len(),
     };
-    match reader.files.read(&text(name).unwrap_or_default(), as_text) {
+    match reader.files.read(&text(name).unwrap_or_default(), word_bits != 0) {
         // `files` keeps the content for as long as it lives itself.
         Ok(content) => file(true, &content),
         Err(error) => {
@@ -138,13 +160,18 @@ unsafe extern "C" fn read_file(
 pub struct Instance {
     api: &'static shim::ruim_api,
     handle: *mut shim::ruim_instance,
-    _reader: Option<Rc<Reader>>,
+    _reader: Option<Rc<FileReader>>,
     coverage: Option<CString>,
     cycle: u64,
     windows: Vec<Range<u64>>,
 }
 
 impl Instance {
+    /// Whether the design has stopped because a memory file is missing or malformed.
+    pub(crate) fn has_bad_memory_file(&self) -> bool {
+        call!(self, has_bad_memory_file)
+    }
+
     fn to_shim(&self, inputs: &Inputs, cycles: u64) -> shim::ruim_inputs {
         let Inputs { vcc, rst_n, terminal_low, psel, penable, pwrite, paddr, pwdata } = *inputs;
         let outside = |window: &Range<u64>| {
@@ -168,7 +195,8 @@ impl Instance {
 impl Device for Instance {
     fn clock(&mut self, inputs: &Inputs, limit: u64) -> (u64, Outputs) {
         let mut outputs = shim::ruim_outputs::default();
-        let cycles = call!(self, clock, &self.to_shim(inputs, limit), limit, &mut outputs);
+        let cycles =
+            call!(self, clock, &self.to_shim(inputs, limit), limit, u64::MAX, &mut outputs);
         self.cycle += cycles;
         (cycles, from_shim(outputs))
     }

@@ -20,10 +20,15 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     })?;
     let wrapper = file.wrapper(&found.ports)?;
 
+    sources.bench.instance.clear();
     // Ours come first, where no macro or directive of the user's reaches them.
-    let (ours, instance) = surroundings(&cache, file.dut_kind(), &wrapper)?;
-    sources.arguments.splice(..0, ours.into_iter().map(OsString::from));
-    sources.instance = instance;
+    if file.dut_kind().replaces().is_some() {
+        let (ours, instance) = rest_of_our_rtl(&cache, file.dut_kind().replaces())?;
+        sources.arguments.splice(..0, ours.into_iter().map(OsString::from));
+        sources.bench.instance = instance;
+    }
+    sources.bench.instance += wrapper.instance.as_deref().unwrap_or_default();
+    sources.bench.wrapper.clone_from(&wrapper.module);
 
     let loose = |kind| file.dut_kind() == kind && !file.exact_timing;
     let hardware = match file.dut_kind() {
@@ -92,36 +97,28 @@ pub fn elaborate(
     })
 }
 
-/// The files that go around a design, and the bench's instance of them. Around a block goes the rest
-/// of our RTL, renamed, so that the user's may be a copy of it.
-fn surroundings(
+/// The files of our RTL without the block that a design replaces, and the bench's instance of them.
+/// They are renamed, so that the user's block may be a copy of ours.
+fn rest_of_our_rtl(
     cache: &Cache,
-    kind: DutKind,
-    wrapper: &Wrapper,
+    replaced: Option<&str>,
 ) -> anyhow::Result<(Vec<PathBuf>, String)> {
     let mut files = Vec::new();
-    if kind.replaces().is_some() {
-        for path in rtl_files(&built_in_rtl(cache)?)? {
-            files.push((
-                path.file_name().unwrap_or_default().to_owned(),
-                fs::read_to_string(&path)?,
-            ));
-        }
+    for path in rtl_files(&built_in_rtl(cache)?)? {
+        files.push((path.file_name().unwrap_or_default().to_owned(), fs::read_to_string(&path)?));
     }
     let all: String = files.iter().map(|(_, text)| text.as_str()).collect();
     let names = [verilog::declared(&all, "module"), verilog::declared(&all, "package")].concat();
     let rename = |text: &str| verilog::with_prefix(text, &names, OWN_PREFIX);
     files.retain(|(_, text)| {
-        verilog::declared(text, "module").into_iter().all(|name| Some(name) != kind.replaces())
+        verilog::declared(text, "module").into_iter().all(|name| Some(name) != replaced)
     });
     files.iter_mut().for_each(|(_, text)| *text = rename(text));
-    files.push(("ruim_socket.sv".into(), wrapper.module.clone()));
 
-    let name = format!("wrapper-{}", digest(files.iter().map(|(_, text)| text)));
+    let name = format!("renamed-{}", digest(files.iter().map(|(_, text)| text)));
     let folder = cache.entry(&name, |folder| {
         fs::create_dir(folder)?;
         files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))
     })?;
-    let instance = wrapper.instance.clone().unwrap_or_else(|| rename(RUIM_TOP_INSTANCE));
-    Ok((files.iter().map(|(name, _)| folder.join(name)).collect(), instance))
+    Ok((files.iter().map(|(name, _)| folder.join(name)).collect(), rename(RUIM_TOP_INSTANCE)))
 }

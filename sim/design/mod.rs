@@ -24,6 +24,7 @@ use anyhow::bail;
 use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs};
 use ruim_card::Profile;
 use ruim_design::DataFiles;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -95,12 +96,16 @@ impl Design {
         match (&self.custom, variant) {
             (None, Variant::Fast) => Ok(Model::built_in()),
             (None, Variant::Waves) => Ok(Model::built_in_with_waves()),
-            (None, Variant::Coverage) => {
+            (None, _) => {
                 let cache = Cache::open()?;
                 Ok(cache.model(&rtl::sources(&built_in_rtl(&cache)?)?, variant, announce)?)
             }
             (Some(custom), _) => {
                 let model = custom.cache.model(&custom.sources, variant, announce)?;
+                // No caller may miss these, so they go straight to standard error.
+                for fallback in model.fallbacks().lines() {
+                    let _ = writeln!(std::io::stderr(), "warning: {fallback}");
+                }
                 custom.load_memories(model).map(|()| model)
             }
         }
@@ -148,7 +153,7 @@ impl Custom {
             instance.clock(&Inputs { vcc: true, rst_n, ..Inputs::default() }, 1);
         }
         match (instance.stop_reason(), self.data.unused().first()) {
-            (Some(reason), _) if reason.contains("$readmem") => bail!("{reason}"),
+            (Some(reason), _) if instance.has_bad_memory_file() => bail!("{reason}"),
             (None, Some(name)) => bail!(
                 "`memory_files` names `{name}`, and the design reads no such file as it starts"
             ),

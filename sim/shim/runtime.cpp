@@ -5,12 +5,12 @@
 #include "verilated.h"
 
 namespace ruim {
-static FILE* open(const char* name, const char* mode, bool is_memory);
+static FILE* open(const char* name, const char* mode, int word_bits, bool hex);
 static size_t write(const char* bytes, size_t size, FILE* file);
 }  // namespace ruim
 
 // $fopen and $fwrite. The library says `std::fopen`, so what takes its place must follow `std::`.
-#define fopen(name, mode) move(ruim::open(name, mode, false))
+#define fopen(name, mode) move(ruim::open(name, mode, 0, false))
 #define fwrite(bytes, one, size, file) ruim::write(bytes, size, file)
 #include "verilated_imp.h"
 #undef fwrite
@@ -19,8 +19,10 @@ static size_t write(const char* bytes, size_t size, FILE* file);
 // Verilator reseeds every thread's generator when any thread sets a seed, which would make one test's
 // random values depend on the others. Each thread gets an epoch of its own instead.
 #define randSeedEpoch() randSeedEpoch() * 0 + ruim::seed_epoch
-// $readmemh and $readmemb.
-#define fopen(name, mode) move(ruim::open(name, mode, true))
+// $readmemh and $readmemb, whose class has these two members. Any other use finds the constants.
+constexpr int m_bits = 0;
+constexpr bool m_hex = false;
+#define fopen(name, mode) move(ruim::open(name, mode, m_bits, m_hex))
 #include "verilated.cpp"
 #undef fopen
 #include "verilated_threads.cpp"
@@ -29,13 +31,16 @@ namespace ruim {
 thread_local std::string* console = nullptr;
 thread_local ruim_reader reader{};
 thread_local uint32_t seed_epoch = 1;
+// The latest memory file. Verilator gives it as the place of an error in its content.
+static thread_local std::string memory_file;
 
 // Verilator would go on without a memory file, and leave the memory random.
-static FILE* open(const char* name, const char* mode, bool is_memory) {
+static FILE* open(const char* name, const char* mode, int word_bits, bool hex) {
     if (!reader.read || mode[0] != 'r' || std::strchr(mode, '+')) return std::fopen(name, mode);
-    const ruim_file file = reader.read(reader.context, name, is_memory);
+    if (word_bits) memory_file = name;
+    const ruim_file file = reader.read(reader.context, name, word_bits, hex);
     if (file.found) return fmemopen(const_cast<char*>(file.bytes), file.size, "r");
-    if (is_memory) throw std::runtime_error{"$readmem: " + std::string{file.bytes, file.size}};
+    if (word_bits) throw BadMemoryFile{"$readmem: " + std::string{file.bytes, file.size}};
     return nullptr;
 }
 
@@ -73,7 +78,9 @@ void loop_turn() {
 
 [[noreturn]] static void stop(const char* file, int line, const std::string& what) {
     const bool placed = file && *file;
-    throw std::runtime_error{placed ? std::string{file} + ":" + std::to_string(line) + ": " + what : what};
+    const std::string message = placed ? std::string{file} + ":" + std::to_string(line) + ": " + what : what;
+    if (placed && file == memory_file) throw BadMemoryFile{message};
+    throw std::runtime_error{message};
 }
 }  // namespace ruim
 

@@ -19,6 +19,11 @@ extern thread_local ruim_reader reader;
 // Raised to make this thread take its context's seed.
 extern thread_local uint32_t seed_epoch;
 
+// Thrown for a file that $readmemh or $readmemb cannot use.
+struct BadMemoryFile : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 int print(const char* format, ...);
 // Called on each turn of a loop in the design; throws if simulated time has stopped passing.
 void loop_turn();

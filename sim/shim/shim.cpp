@@ -1,6 +1,6 @@
-// The clock loop, compiled as one unit with the model so that the two inline into each other.
-// model.h, written for each design, includes the model's sources and defines RUIM_MODEL, RUIM_EVAL
-// and RUIM_ENTRY.
+// The clock loops, compiled as one unit with the model so that the two inline into each other.
+// config.h and model.h are written for each design: the first has the macros named RUIM_ and VM_,
+// and the second includes the model's sources.
 
 // A model has far more signals than the processor has registers. These two passes keep them in
 // temporaries, which end up on the stack; without them a cycle takes a fifth less time.
@@ -8,21 +8,43 @@
 #pragma GCC optimize("no-tree-pre", "no-code-hoisting")
 #endif
 
+#include "config.h"
 #include "runtime.h"
+
+#if RUIM_TIMING
+// A process that waits is a coroutine, in which Verilator answers an exception with `std::abort`.
+// Ours must reach the shim instead.
+#include <coroutine>
+
+#include "verilated.h"
+#define abort() rethrow_exception(std::current_exception())
+#include "verilated_timing.cpp"
+#undef abort
+#endif
 
 #include "model.h"
 #include "shim.h"
-#if VM_TRACE
+#if VM_TRACE_FST
+#include "verilated_fst_c.h"
+#elif VM_TRACE
 #include "verilated_vcd_c.h"
 #endif
 #if VM_COVERAGE
 #include "verilated_cov.h"
 #endif
 
-namespace {
-constexpr uint64_t half_period_ns = 140;  // 3.57 MHz
+// Whether anything can happen between the edges of a CLK that we drive.
+#define RUIM_EVENT_LOOP (RUIM_CLOCKS > 0 || RUIM_TIMING)
 
-#if VM_TRACE
+namespace {
+constexpr uint64_t ps_per_tick = RUIM_PS_PER_TICK;
+constexpr uint64_t ticks_per_ns = 1000 / ps_per_tick;
+constexpr uint64_t never = UINT64_MAX;
+
+// Bits of the port `watched`.
+constexpr uint8_t io_drive = 0x03, terminal_out_of_reset = 0x80;
+
+#if VM_TRACE && !VM_TRACE_FST
 // Notes a failed write and hides it from Verilator, which would stop even in a destructor.
 struct WaveFile final : VerilatedVcdFile {
     std::string& error;
@@ -37,16 +59,26 @@ struct WaveFile final : VerilatedVcdFile {
 };
 #endif
 
+struct Clock {
+    uint64_t half_period, next_edge;
+};
+
 struct Instance {
     VerilatedContext context;
     std::unique_ptr<RUIM_MODEL> model;
     std::string console, printed, stop_reason, file_error;
-#if VM_TRACE
+#if VM_TRACE_FST
+    std::unique_ptr<VerilatedFstC> waves;
+#elif VM_TRACE
     WaveFile wave_file{file_error};
     std::unique_ptr<VerilatedVcdC> waves;
 #endif
     ruim_reader reader{};
-    bool skip_waves = false, has_left_reset = false;
+    Clock card_clock{}, free_clocks[RUIM_CLOCKS + 1]{};
+    uint64_t latest_cycle = 0, latest_dump = never;
+    uint8_t reported = 0;  // `watched`, as the caller last saw it
+    bool card_clock_rises_next = false, has_new_inputs = false;
+    bool skip_waves = false, has_left_reset = false, has_bad_memory_file = false;
 
     void enter() {
         Verilated::threadContextp(&context);
@@ -61,25 +93,48 @@ struct Instance {
         enter();
         try {
             work();
+        } catch (const ruim::BadMemoryFile& error) {
+            stop_reason = error.what();
+            has_bad_memory_file = true;
         } catch (const std::exception& error) {
             stop_reason = error.what();
         }
     }
 
+    void open_waves(const char* path) {
+#if VM_TRACE_FST
+        waves = std::make_unique<VerilatedFstC>();
+#elif VM_TRACE
+        waves = std::make_unique<VerilatedVcdC>(&wave_file);
+#endif
+#if VM_TRACE
+        model->trace(waves.get(), 99);
+        waves->open(path);
+        if (!waves->isOpen()) file_error = std::strerror(errno);
+#endif
+    }
+
     void dump() {
 #if VM_TRACE
-        if (waves && !skip_waves && file_error.empty()) waves->dump(context.time());
+        if (!waves || skip_waves || !file_error.empty() || latest_dump == context.time()) return;
+        latest_dump = context.time();
+        waves->dump(latest_dump);
 #endif
     }
 
     template <typename Root>
     void evaluate(Root* root) {
-#if VM_TRACE
+#if VM_TRACE || RUIM_TIMING || !defined(RUIM_PRIVATE_EVAL)
         model->eval();
         dump();
 #else
-        RUIM_EVAL(root);  // eval() adds only bookkeeping for threads and traces
+        RUIM_PRIVATE_EVAL(root);  // eval() adds only bookkeeping for threads and traces
 #endif
+    }
+
+    // Lets new inputs pass through the logic, without a clock edge.
+    void settle() {
+        if (std::exchange(has_new_inputs, false)) model->eval();
     }
 
     // The first reset takes each register from a random value, which must neither fail an
@@ -92,30 +147,113 @@ struct Instance {
 #endif
     }
 
+    template <typename Port, typename Value>
+    void drive(Port& port, Value value) {
+#if RUIM_SIGNALS_OUT
+        has_new_inputs |= port != value;
+#endif
+        port = value;
+    }
+
     void apply(const ruim_inputs& in) {
         auto* root = model->rootp;
-        root->vcc = in.vcc;
-        root->rst_n = in.rst_n;
-        root->terminal_low = in.terminal_low;
-        root->psel = in.psel;
-        root->penable = in.penable;
-        root->pwrite = in.pwrite;
-        root->paddr = in.paddr;
-        root->pwdata = in.pwdata;
+        drive(root->vcc, in.vcc);
+        drive(root->rst_n, in.rst_n);
+        drive(root->terminal_low, in.terminal_low);
+        drive(root->psel, in.psel);
+        drive(root->penable, in.penable);
+        drive(root->pwrite, in.pwrite);
+        drive(root->paddr, in.paddr);
+        drive(root->pwdata, in.pwdata);
         skip_waves = in.skip_waves;
     }
 
+    template <typename Root>
+    static void sample_bus(const Root* root, ruim_outputs& out) {
+        out.prdata = root->prdata;
+        out.pready = root->pready;
+        out.pslverr = root->pslverr;
+    }
+
     void report(ruim_outputs& out) {
-        if (model) out.watched = model->rootp->watched;
+        out.watched = reported;
         out.stopped = !stop_reason.empty();
     }
 
-    template <bool Quiet>
-    void clock(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
+    uint64_t after(uint64_t ticks) const { return context.time() + std::min(ticks, never - 1 - context.time()); }
+
+#if RUIM_EVENT_LOOP
+    // Goes to the next edge of a clock or end of a delay, or to `deadline` if that is sooner, and
+    // evaluates the design there. Returns whether CLK rose.
+    template <bool CardClockRuns, typename Root>
+    bool step(Root* root, uint64_t deadline, ruim_outputs* first_cycle) {
+        uint64_t next = CardClockRuns ? std::min(deadline, card_clock.next_edge) : deadline;
+        for (int index = 0; index < RUIM_CLOCKS; ++index) next = std::min(next, free_clocks[index].next_edge);
+#if RUIM_TIMING
+        if (model->eventsPending()) next = std::min(next, std::max(model->nextTimeSlot(), context.time()));
+        if (next == context.time()) ruim::loop_turn();
+#endif
+        context.time(next);
+#if RUIM_CLOCKS
+        for (int index = 0; index < RUIM_CLOCKS; ++index) {
+            if (free_clocks[index].next_edge != next) continue;
+            free_clocks[index].next_edge += free_clocks[index].half_period;
+            root->clocks ^= 1u << index;
+        }
+#endif
+        bool rose = false;
+        if (CardClockRuns && card_clock.next_edge == next) {
+            card_clock.next_edge += card_clock.half_period;
+            rose = std::exchange(card_clock_rises_next, !card_clock_rises_next);
+            if (rose && first_cycle) sample_bus(root, *first_cycle);
+            root->clk = rose;
+        }
+#if RUIM_TERMINAL
+        const bool was_high = root->terminal_clk;
+        evaluate(root);
+        rose = root->terminal_clk && !was_high;
+        if (root->watched & terminal_out_of_reset) leave_reset();
+#else
+        evaluate(root);
+#endif
+        if (rose) latest_cycle = next;
+        return rose;
+    }
+
+    // A card's I/O is sampled at the rising edges of CLK, as in the fast loop, so that the wire is
+    // the same wherever a call ends. An APB phase lasts a whole cycle.
+    RUIM_INLINING void run(const ruim_inputs& in, uint64_t limit, uint64_t ticks, uint64_t& cycles, ruim_outputs& out) {
         auto* const __restrict root = model->rootp;
-        const uint8_t before = root->watched;
+        const uint64_t deadline = after(ticks);
+        const uint8_t between_cycles = RUIM_TERMINAL ? 0xFF : in.psel ? 0 : ~io_drive;
+        uint8_t changed;
+        do {
+            const bool rose = step<!RUIM_TERMINAL>(root, deadline, cycles == 0 ? &out : nullptr);
+            cycles += rose;
+            changed = (root->watched ^ reported) & (rose ? 0xFF : between_cycles);
+        } while (!changed && cycles != limit && context.time() != deadline);
+        reported ^= changed;
+    }
+
+    void pass_time(uint64_t ticks) {
+        const uint64_t deadline = after(ticks);
+        while (context.time() != deadline) step<false>(model->rootp, deadline, nullptr);
+        card_clock.next_edge = after(card_clock.half_period);
+        card_clock_rises_next = false;
+    }
+
+    void clock(const ruim_inputs& in, uint64_t limit, uint64_t ticks, uint64_t& cycles, ruim_outputs& out) {
+        settle();
+        run(in, limit, ticks, cycles, out);
+    }
+#else
+    template <bool Quiet>
+    void run(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
+        auto* const __restrict root = model->rootp;
+        const uint8_t before = reported;
+        const uint64_t half_period = card_clock.half_period;
         const auto edge = [&](uint8_t level) {
-            context.timeInc(half_period_ns);
+            context.timeInc(half_period);
             if (Quiet) {
                 root->rst_n = 1;
                 root->psel = 0;
@@ -125,50 +263,63 @@ struct Instance {
         };
         do {
             edge(0);
-            if (cycles == 0) {
-                out.prdata = root->prdata;
-                out.pready = root->pready;
-                out.pslverr = root->pslverr;
-            }
+            if (cycles == 0) sample_bus(root, out);
             edge(1);
         } while (++cycles != limit && root->watched == before);
     }
 
     // Nearly all cycles are quiet: out of reset, with the bus at rest. Their copy of the loop has the
     // model inlined and restates those two inputs at each edge, so that the compiler can fold them.
-    RUIM_INLINING void clock_quietly(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
-        clock<true>(limit, cycles, out);
+    RUIM_INLINING void run_quietly(uint64_t limit, uint64_t& cycles, ruim_outputs& out) {
+        run<true>(limit, cycles, out);
     }
+
+    void pass_time(uint64_t ticks) { context.timeInc(ticks); }
+
+    void clock(const ruim_inputs& in, uint64_t limit, uint64_t ticks, uint64_t& cycles, ruim_outputs& out) {
+        if (ticks != never) limit = std::min(limit, (ticks - 1) / (2 * card_clock.half_period) + 1);
+        if (in.rst_n && !in.psel) run_quietly(limit, cycles, out);
+        else run<false>(limit, cycles, out);
+        reported = model->rootp->watched;
+        latest_cycle = context.time();
+        has_new_inputs = false;
+    }
+#endif
 };
 
 Instance& of(ruim_instance* handle) { return *reinterpret_cast<Instance*>(handle); }
 
-ruim_instance* create(uint32_t seed, uint16_t mutant, const char* waves, ruim_reader reader) {
+ruim_instance* create(const ruim_start* start) {
     auto* self = new Instance;
-    self->reader = reader;
+    self->reader = start->reader;
+    self->card_clock.half_period = self->card_clock.next_edge = start->card_half_period_ps / ps_per_tick;
+    for (int index = 0; index < RUIM_CLOCKS; ++index) {
+        const ruim_clock& clock = start->clocks[index];
+        self->free_clocks[index] = {clock.half_period_ps / ps_per_tick, clock.first_edge_ps / ps_per_tick};
+    }
     self->guarded([&] {
         self->context.threads(1);
-        const char* no_plusargs[] = {"ruim"};
-        self->context.commandArgs(1, no_plusargs);
+        self->context.commandArgs(start->argument_count, start->arguments);
         self->context.randReset(2);
         // Zero would ask Verilator for a seed of its own choosing.
-        self->context.randSeed(static_cast<int>(seed % 0x7fffffff) + 1);
+        self->context.randSeed(static_cast<int>(start->seed % 0x7fffffff) + 1);
         ++ruim::seed_epoch;
         self->context.traceEverOn(VM_TRACE);
         self->model = std::make_unique<RUIM_MODEL>(&self->context, "");
         self->apply(ruim_inputs{});
         self->model->clk = 0;
-        self->model->mutant = mutant;
-#if VM_TRACE
-        if (waves) {
-            self->waves = std::make_unique<VerilatedVcdC>(&self->wave_file);
-            self->model->trace(self->waves.get(), 99);
-            self->waves->open(waves);
-            if (!self->waves->isOpen()) self->file_error = std::strerror(errno);
-        }
+        self->model->mutant = start->mutant;
+#if RUIM_CLOCKS
+        self->model->clocks = 0;
 #endif
+#if RUIM_SIGNALS_IN
+        for (int index = 0; index < RUIM_SIGNALS_IN; ++index) self->model->signals_in[index] = start->signals_in[index];
+#endif
+        if (start->waves) self->open_waves(start->waves);
+        self->context.assertOn(RUIM_ASSERT_IN_INITIAL);
         self->model->eval();
         self->dump();
+        self->reported = self->model->watched;
     });
     return reinterpret_cast<ruim_instance*>(self);
 }
@@ -179,15 +330,14 @@ void destroy(ruim_instance* handle) {
     ruim::console = nullptr;
 }
 
-uint64_t clock_until_change(ruim_instance* handle, const ruim_inputs* in, uint64_t limit, ruim_outputs* out) {
+uint64_t clock_until_change(ruim_instance* handle, const ruim_inputs* in, uint64_t limit, uint64_t ps, ruim_outputs* out) {
     Instance& self = of(handle);
     uint64_t cycles = 0;
     self.guarded([&] {
         self.apply(*in);
-        if (limit == 0) return;
-        if (in->rst_n) self.leave_reset();
-        if (in->rst_n && !in->psel) self.clock_quietly(limit, cycles, *out);
-        else self.clock<false>(limit, cycles, *out);
+        if (limit == 0 || ps == 0) return;
+        if (in->rst_n && !RUIM_TERMINAL) self.leave_reset();
+        self.clock(*in, limit, ps == never ? never : (ps - 1) / ps_per_tick + 1, cycles, *out);
     });
     self.report(*out);
     return cycles;
@@ -197,11 +347,13 @@ void hold(ruim_instance* handle, const ruim_inputs* in, bool clk, uint64_t nanos
     Instance& self = of(handle);
     self.guarded([&] {
         self.apply(*in);
-        self.context.timeInc(clk == self.model->clk ? 1 : half_period_ns);
+        self.pass_time(clk == self.model->clk ? ticks_per_ns : self.card_clock.half_period);
         self.model->clk = clk;
         self.model->eval();
+        self.has_new_inputs = false;
         self.dump();
-        self.context.timeInc(nanoseconds);
+        self.pass_time(std::min(nanoseconds, never / ticks_per_ns) * ticks_per_ns);
+        self.reported = self.model->watched;
     });
     self.report(*out);
 }
@@ -209,6 +361,30 @@ void hold(ruim_instance* handle, const ruim_inputs* in, bool clk, uint64_t nanos
 void round_state(ruim_instance* handle, uint32_t words[6]) {
     if (!of(handle).model) return;
     for (int word = 0; word < 6; ++word) words[word] = of(handle).model->rootp->round_state[word];
+}
+
+uint64_t get(ruim_instance* handle, bool is_input, size_t index) {
+    Instance& self = of(handle);
+    if (!self.model) return 0;
+#if RUIM_SIGNALS_IN
+    if (is_input) return self.model->signals_in[index];
+#endif
+#if RUIM_SIGNALS_OUT
+    if (self.has_new_inputs) self.guarded([&] { self.settle(); });
+    return self.model->signals_out[index];
+#endif
+    return 0;
+}
+
+void set(ruim_instance* handle, size_t index, uint64_t value) {
+#if RUIM_SIGNALS_IN
+    Instance& self = of(handle);
+    if (self.model) self.drive(self.model->signals_in[index], value);
+#endif
+}
+
+ruim_times times(ruim_instance* handle) {
+    return {of(handle).context.time() * ps_per_tick, of(handle).latest_cycle * ps_per_tick};
 }
 
 const char* printed(ruim_instance* handle) {
@@ -219,13 +395,15 @@ const char* printed(ruim_instance* handle) {
 
 const char* stop_reason(ruim_instance* handle) { return of(handle).stop_reason.c_str(); }
 
+bool has_bad_memory_file(ruim_instance* handle) { return of(handle).has_bad_memory_file; }
+
 const char* finish(ruim_instance* handle, const char* coverage) {
     Instance& self = of(handle);
     self.guarded([&] { self.model->final(); });
     self.enter();
     try {
 #if VM_TRACE
-        self.context.timeInc(half_period_ns);
+        self.context.timeInc(self.card_clock.half_period);
         self.dump();
         if (self.waves) self.waves->close();
 #endif
@@ -240,6 +418,10 @@ const char* finish(ruim_instance* handle, const char* coverage) {
 }  // namespace
 
 extern "C" __attribute__((visibility("default"))) const ruim_api* RUIM_ENTRY() {
-    static const ruim_api api{create, destroy, clock_until_change, hold, round_state, printed, stop_reason, finish};
+    static const ruim_api api{
+        RUIM_FALLBACKS, RUIM_CLOCKS, RUIM_SIGNALS_IN, RUIM_SIGNALS_OUT,
+        create, destroy, clock_until_change, hold, round_state, get, set, times,
+        printed, stop_reason, has_bad_memory_file, finish,
+    };
     return &api;
 }

@@ -31,6 +31,13 @@ fn every_file_of_a_design_counts() {
         assert_eq!(run(), (false, true), "{file}");
     }
 
+    // A broken copy of that module, in a folder that is searched sooner.
+    let broken = scratch.read("my card/tiny_serial.v").replace("ETU = 372", "ETU = 340");
+    scratch.write("my card/include/tiny_serial.v", broken);
+    assert_eq!(run(), (true, false));
+    std::fs::remove_file(scratch.path("my card/include/tiny_serial.v")).unwrap();
+    assert_eq!(run(), (false, true));
+
     let args = ["run", "t.vec", "--dut", "my card/tiny_card.toml", "--json"];
     for input in ["my card/rom.hex", "my card/include/gsm.vh"] {
         let before = scratch.read(input);

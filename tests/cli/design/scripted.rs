@@ -1,6 +1,6 @@
 //! Whole cards that behave and misbehave. All are one build, with another memory file each.
 
-use crate::support::{Outcome, Scratch, repository};
+use crate::support::{Outcome, Scratch, outcome, repository};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
@@ -80,6 +80,34 @@ fn a_card_that_misbehaves_gets_a_finding_and_the_run_goes_on() {
         let [provoked, next] = [&report["tests"][0], &report["tests"][1]];
         assert_eq!([&provoked["status"], &next["status"]], [status, "pass"], "{report:#}");
         assert!(message(provoked, rule).contains(words), "{provoked:#}");
+    }
+}
+
+/// Verilator's private names change from release to release, which this script imitates.
+const RENAMING_VERILATOR: &str = r#"#!/bin/sh
+"$REAL_VERILATOR" "$@" || exit
+while [ $# -gt 1 ]; do
+    [ "$1" != --Mdir ] || sed -i 's/___024root___eval(/___024root___renamed(/' "$2"/*.cpp
+    shift
+done
+"#;
+
+#[test]
+fn the_public_eval_checks_the_same_and_is_announced() {
+    let scratch = Scratch::new();
+    scratch.write("verilator", RENAMING_VERILATOR).write("t.vec", "A0 FA 00 00 00 => 9000");
+    outcome(scratch.program("chmod").args(["+x", "verilator"])).exits(0);
+    let design = design(&format!("[{:?}]", scratch.path("script.hex")));
+    let real = std::env::var("VERILATOR").unwrap_or("verilator".into());
+    for (operation, status) in [("", 0), (ASSERT, 1), (LOOP, 1), (OSCILLATE, 1)] {
+        let script = [&send("3B 00"), &receive(5), operation, &send("9000"), MUTE];
+        scratch.write("script.hex", script.join(" "));
+        let mut command = scratch.command();
+        command.args(["run", "t.vec", "--json", "-", "--dut"]).arg(&design);
+        command.env("REAL_VERILATOR", &real).env("VERILATOR", "./verilator");
+        let run = outcome(&mut command).exits(status);
+        assert!(run.stderr.contains("the public eval()"), "{}", run.stderr);
+        assert_eq!(run.stdout.contains("rtl-stopped"), status == 1, "{}", run.stdout);
     }
 }
 
