@@ -29,13 +29,11 @@
 
 #[doc(hidden)]
 pub mod cache;
-mod cell_source;
 pub mod coverage;
 #[doc(hidden)]
 pub mod coverage_dat;
 pub mod design;
-#[doc(hidden)]
-pub mod mutants;
+pub mod mutate;
 mod simulation;
 #[doc(hidden)]
 pub mod verilate;

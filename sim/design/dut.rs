@@ -38,7 +38,8 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
             exact_cave_timing: !loose(DutKind::Cave),
         },
     };
-    let custom = Custom { cache, sources, files: found.files, data: inputs.data.into() };
+    let custom =
+        Custom { rtl_folder: None, cache, sources, files: found.files, data: inputs.data.into() };
     Ok(Design {
         custom: Some(custom),
         capabilities: hardware.into(),

@@ -43,6 +43,7 @@ pub struct Design {
 struct Custom {
     cache: Cache,
     sources: Sources,
+    rtl_folder: Option<PathBuf>,
     /// The user's Verilog.
     files: FilesRead,
     data: Arc<DataFiles>,
@@ -90,6 +91,15 @@ impl Design {
         self.notes.clone()
     }
 
+    /// The folder whose `files.f` lists its sources.
+    pub(crate) fn rtl_folder(&self, cache: &Cache) -> anyhow::Result<PathBuf> {
+        match &self.custom {
+            None => Ok(built_in_rtl(cache)?.canonicalize()?),
+            Some(Custom { rtl_folder: Some(folder), .. }) => Ok(folder.clone()),
+            Some(_) => bail!("only the built-in RTL, or a changed copy of it, can be mutated"),
+        }
+    }
+
     /// Builds the design if it has not been built before.
     pub fn model(&self, variant: Variant) -> anyhow::Result<Model> {
         let announce = || (self.on_build)(variant);
@@ -114,7 +124,7 @@ impl Design {
     /// Tells this design from any other, wherever its files lie. Memory files count once it has a model.
     pub fn digest(&self) -> anyhow::Result<String> {
         let mut parts = vec![format!("{:?}", self.capabilities), rtl::built_in_digest()];
-        if let Some(Custom { cache, sources, files, data }) = &self.custom {
+        if let Some(Custom { cache, sources, files, data, .. }) = &self.custom {
             parts.extend([cache.digest(sources)?, files.digest.clone()]);
             parts.extend(data.loaded().into_iter().map(|(_, content)| digest([content])));
         }

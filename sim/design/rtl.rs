@@ -24,7 +24,13 @@ pub(super) fn open(folder: &Path) -> anyhow::Result<Custom> {
             port.name
         );
     }
-    Ok(Custom { cache, sources, files: found.files, data: inputs.data.into() })
+    Ok(Custom {
+        rtl_folder: Some(inputs.folder),
+        cache,
+        sources,
+        files: found.files,
+        data: inputs.data.into(),
+    })
 }
 
 pub(super) fn sources(folder: &Path) -> anyhow::Result<Sources> {

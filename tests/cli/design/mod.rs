@@ -2,6 +2,7 @@
 
 mod cache;
 mod errors;
+mod library;
 mod scripted;
 mod tutorial;
 

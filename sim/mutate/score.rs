@@ -1,19 +1,20 @@
 //! The result of `ruim mutate`, as JSON and as text.
 
-use super::hunt::Fate;
-use ruim::mutants::Mutant;
+use super::grader::Grade;
+use super::netlist::Mutant;
 use ruim_report::counted;
 use serde::Serialize;
 use std::fmt;
 
+/// It prints as text, and serialises as JSON of format 1.
 #[derive(Serialize)]
 pub struct Score {
     format: u32,
     seed: u64,
     total: usize,
-    killed: usize,
-    equivalent: usize,
-    survived: usize,
+    pub killed: usize,
+    pub equivalent: usize,
+    pub survived: usize,
     /// The share killed of those not proved equivalent.
     pub percent: f64,
     mutants: Vec<Entry>,
@@ -26,22 +27,22 @@ struct Entry {
     line: Option<u32>,
     description: String,
     #[serde(flatten)]
-    fate: Fate,
+    grade: Grade,
 }
 
 impl Score {
     /// `files` names the sources that mutants' places refer to.
-    pub fn new(seed: u64, mutants: &[Mutant], fates: Vec<Fate>, files: &[String]) -> Self {
-        let killed = fates.iter().filter(|fate| matches!(fate, Fate::Killed { .. })).count();
-        let equivalent = fates.iter().filter(|fate| matches!(fate, Fate::Equivalent)).count();
-        let entry = |(mutant, fate): (&Mutant, Fate)| Entry {
+    pub(super) fn new(seed: u64, mutants: &[Mutant], grades: Vec<Grade>, files: &[String]) -> Self {
+        let killed = grades.iter().filter(|grade| matches!(grade, Grade::Killed { .. })).count();
+        let equivalent = grades.iter().filter(|grade| matches!(grade, Grade::Equivalent)).count();
+        let entry = |(mutant, grade): (&Mutant, Grade)| Entry {
             id: mutant.id,
             file: mutant.place.and_then(|(file, _)| files.get(file).cloned()),
             line: mutant.place.map(|(_, line)| line),
             description: mutant.description.clone(),
-            fate,
+            grade,
         };
-        let (total, mutants) = (fates.len(), mutants.iter().zip(fates).map(entry).collect());
+        let (total, mutants) = (grades.len(), mutants.iter().zip(grades).map(entry).collect());
         let percent = share(killed, total - equivalent);
         Self {
             format: ruim_results::FORMAT,
@@ -65,8 +66,8 @@ impl fmt::Display for Score {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut by_place: Vec<&Entry> = self.mutants.iter().collect();
         by_place.sort_by_key(|entry| (&entry.file, entry.line));
-        for Entry { id, file, line, description, fate } in by_place {
-            if let Fate::Survived { distinguishable } = fate {
+        for Entry { id, file, line, description, grade } in by_place {
+            if let Grade::Survived { distinguishable } = grade {
                 let place = file
                     .as_ref()
                     .zip(*line)

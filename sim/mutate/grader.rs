@@ -1,22 +1,19 @@
-//! Decides each mutant's fate, spending the most time on the fewest.
+//! Finds out of each mutant whether it is killed, equivalent to the original, or survives.
 //!
-//! Every mutant meets the suite's first tests. Those that live are tried by a quick proof, and only
-//! the rest meet the whole suite, in a build of their own that is faster for holding fewer. A long
-//! proof is kept for what survives that.
+//! The cheapest means come first: the suite's first tests, then a short proof, then the rest of the
+//! suite, and last a long proof. Each stage builds only the mutants that are left, which is faster.
 
-use crate::progress::Bar;
+use super::netlist::{Mutant, Netlist, Proof};
+use super::{FailsUnmutated, Mutation};
+use crate::cache::Cache;
+use crate::design::Variant;
+use crate::verilated::{Model, Start};
 use anyhow::ensure;
-use ruim::cache::Cache;
-use ruim::design::Design;
-use ruim::mutants::{Mutant, Netlist, Proof};
-use ruim::verilate::Variant;
-use ruim::verilated::{Model, Start};
 use ruim_bench::{Check, Runner, Test};
-use ruim_campaign::{Progress, Suite, Tests, parallel};
+use ruim_campaign::{Suite, Tests, parallel};
 use ruim_report::counted;
 use ruim_results::{Status, TestResult};
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
-use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
@@ -29,7 +26,7 @@ const QUICK_PROOF_SECONDS: u32 = 1;
 
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(tag = "status", rename_all = "lowercase")]
-pub enum Fate {
+pub enum Grade {
     Killed {
         test: String,
         test_file: String,
@@ -42,40 +39,34 @@ pub enum Fate {
     },
 }
 
-/// A test, and its cycles.
-type Costed = (Test, u64);
+type TestAndCycles = (Test, u64);
 
-pub struct Hunt<'a> {
-    design: &'a Design,
+pub struct Grader<'a> {
+    mutation: &'a Mutation<'a>,
     /// The tests that pass, in the order in which they are tried.
-    tests: Vec<Costed>,
-    seed: u64,
-    jobs: usize,
+    tests: Vec<TestAndCycles>,
 }
 
-impl<'a> Hunt<'a> {
-    /// Runs the suite with no bug planted. Gives a failing test if there is one.
-    pub fn prepare(
-        design: &'a Design,
-        suite: &Suite,
-        seed: u64,
-        jobs: usize,
-    ) -> anyhow::Result<Result<Self, TestResult>> {
-        let mut hunt = Self { design, tests: Vec::new(), seed, jobs };
-        let model = design.model(Variant::Fast)?;
+impl<'a> Grader<'a> {
+    /// Runs the suite with no bug planted.
+    pub fn new(mutation: &'a Mutation<'a>, suite: &Suite) -> anyhow::Result<Self> {
+        let mut grader = Self { mutation, tests: Vec::new() };
+        let model = mutation.design.model(Variant::Fast)?;
         let tests = suite.items().map(|(_, test)| test).collect::<anyhow::Result<Vec<_>>>()?;
-        let results = hunt.each("Tests with no bug planted", &tests, |test| {
-            hunt.try_test(model, 0, test, None)
+        let results = grader.each("Tests with no bug planted", &tests, |test| {
+            grader.try_test(model, 0, test, None)
         })?;
         if let Some(failure) = results.iter().find(|result| result.status == Status::Fail) {
-            return Ok(Err(failure.clone()));
+            return Err(
+                FailsUnmutated { test: failure.name.clone(), file: failure.file.clone() }.into()
+            );
         }
         let passing =
             tests.into_iter().zip(results).filter(|(_, result)| result.status == Status::Pass);
-        hunt.tests =
+        grader.tests =
             varied_and_cheap_first(passing.map(|(test, result)| (test, result.cycles)).collect());
-        ensure!(!hunt.tests.is_empty(), "every test was skipped");
-        Ok(Ok(hunt))
+        ensure!(!grader.tests.is_empty(), "every test was skipped");
+        Ok(grader)
     }
 
     pub fn run(
@@ -83,34 +74,34 @@ impl<'a> Hunt<'a> {
         cache: &Cache,
         netlist: &Netlist<'_>,
         mutants: &[Mutant],
-        proof_seconds: u32,
-    ) -> anyhow::Result<Vec<Fate>> {
+    ) -> anyhow::Result<Vec<Grade>> {
+        let proof_seconds = self.mutation.proof_seconds;
         let (first, rest) = split_after(&self.tests, STAGE_CYCLES[0]);
         let (second, rest) = split_after(rest, STAGE_CYCLES[1]);
-        let mut fates: BTreeMap<u16, Fate> = mutants
+        let mut grades: BTreeMap<u16, Grade> = mutants
             .iter()
-            .map(|mutant| (mutant.id, Fate::Survived { distinguishable: false }))
+            .map(|mutant| (mutant.id, Grade::Survived { distinguishable: false }))
             .collect();
-        let alive = |fates: &BTreeMap<u16, Fate>| -> Vec<&Mutant> {
+        let alive = |grades: &BTreeMap<u16, Grade>| -> Vec<&Mutant> {
             mutants
                 .iter()
-                .filter(|mutant| matches!(fates[&mutant.id], Fate::Survived { .. }))
+                .filter(|mutant| matches!(grades[&mutant.id], Grade::Survived { .. }))
                 .collect()
         };
 
-        fates.extend(self.kills(cache, netlist, &alive(&fates), first)?);
+        grades.extend(self.kills(cache, netlist, &alive(&grades), first)?);
         let quick = proof_seconds.min(QUICK_PROOF_SECONDS);
-        fates.extend(self.proofs(netlist, &alive(&fates), quick)?);
-        fates.extend(self.kills(cache, netlist, &alive(&fates), second)?);
-        fates.extend(self.kills(cache, netlist, &alive(&fates), rest)?);
+        grades.extend(self.proofs(netlist, &alive(&grades), quick)?);
+        grades.extend(self.kills(cache, netlist, &alive(&grades), second)?);
+        grades.extend(self.kills(cache, netlist, &alive(&grades), rest)?);
         if proof_seconds > quick {
-            let mut undecided = alive(&fates);
+            let mut undecided = alive(&grades);
             undecided.retain(|mutant| {
-                matches!(fates[&mutant.id], Fate::Survived { distinguishable: false })
+                matches!(grades[&mutant.id], Grade::Survived { distinguishable: false })
             });
-            fates.extend(self.proofs(netlist, &undecided, proof_seconds)?);
+            grades.extend(self.proofs(netlist, &undecided, proof_seconds)?);
         }
-        Ok(fates.into_values().collect())
+        Ok(grades.into_values().collect())
     }
 
     fn proofs(
@@ -118,17 +109,17 @@ impl<'a> Hunt<'a> {
         netlist: &Netlist<'_>,
         mutants: &[&Mutant],
         seconds: u32,
-    ) -> anyhow::Result<Vec<(u16, Fate)>> {
+    ) -> anyhow::Result<Vec<(u16, Grade)>> {
         if mutants.is_empty() || seconds == 0 {
             return Ok(Vec::new());
         }
         let miters = netlist.miters(mutants)?;
         self.each(&format!("Proofs of equivalence, up to {seconds} s each"), mutants, |mutant| {
-            let fate = match miters.prove(mutant, seconds)? {
-                Proof::Equivalent => Fate::Equivalent,
-                proof => Fate::Survived { distinguishable: proof == Proof::Different },
+            let grade = match miters.prove(mutant, seconds)? {
+                Proof::Equivalent => Grade::Equivalent,
+                proof => Grade::Survived { distinguishable: proof == Proof::Different },
             };
-            Ok((mutant.id, fate))
+            Ok((mutant.id, grade))
         })
     }
 
@@ -138,8 +129,8 @@ impl<'a> Hunt<'a> {
         cache: &Cache,
         netlist: &Netlist<'_>,
         mutants: &[&Mutant],
-        tests: &[Costed],
-    ) -> anyhow::Result<Vec<(u16, Fate)>> {
+        tests: &[TestAndCycles],
+    ) -> anyhow::Result<Vec<(u16, Grade)>> {
         if mutants.is_empty() || tests.is_empty() {
             return Ok(Vec::new());
         }
@@ -156,10 +147,10 @@ impl<'a> Hunt<'a> {
             &format!("Mutants against {}", counted(tests.len() as u64, "test")),
             &numbered,
             |&(build, id): &(usize, u16)| {
-                let Some((index, fate)) = self.killer(models[build], id, tests)? else {
+                let Some((index, grade)) = self.killer(models[build], id, tests)? else {
                     return Ok(None);
                 };
-                // The kill must be the mutant's doing, not the netlist's.
+                // The test must pass on this build with no mutant selected, or the kill is false.
                 if confirmed.lock().is_ok_and(|mut confirmed| confirmed.insert((build, index))) {
                     let (test, _) = &tests[index];
                     ensure!(
@@ -168,20 +159,20 @@ impl<'a> Hunt<'a> {
                         test.name
                     );
                 }
-                Ok(Some((id, fate)))
+                Ok(Some((id, grade)))
             },
         )?;
         Ok(kills.into_iter().flatten().collect())
     }
 
-    /// The first test that kills the mutant. One that it stalls would spend a whole cycle budget, so
-    /// that is broken off, and run to its end only if no other test kills.
+    /// The first test that kills the mutant. A test that hangs would use up its whole budget, so it
+    /// is stopped at twice its usual cycles, and run to its end only if no other test kills.
     fn killer(
         &self,
         model: Model,
         mutant: u16,
-        tests: &[Costed],
-    ) -> anyhow::Result<Option<(usize, Fate)>> {
+        tests: &[TestAndCycles],
+    ) -> anyhow::Result<Option<(usize, Grade)>> {
         let mut queue: VecDeque<_> = (0..)
             .zip(tests)
             .map(|(index, (test, cycles))| (index, test, Some(2 * cycles)))
@@ -195,7 +186,7 @@ impl<'a> Hunt<'a> {
             if budget.is_none() || error.rule != Check::CycleBudget.id() {
                 return Ok(Some((
                     index,
-                    Fate::Killed { test: name, test_file: file, rule: error.rule },
+                    Grade::Killed { test: name, test_file: file, rule: error.rule },
                 )));
             }
             queue.push_back((index, test, None));
@@ -210,10 +201,10 @@ impl<'a> Hunt<'a> {
         test: &Test,
         budget: Option<u64>,
     ) -> anyhow::Result<TestResult> {
-        let start = Start { seed: test.seed(self.seed), mutant, ..Start::default() };
+        let start = Start { seed: test.seed(self.mutation.seed), mutant, ..Start::default() };
         let mut runner = Runner { stop_at_error: true, ..Runner::default() };
         runner.budget = budget.unwrap_or(runner.budget);
-        Ok(runner.run(test, &mut self.design.cosim(model, start, &test.profile)?)?.result)
+        Ok(runner.run(test, &mut self.mutation.design.cosim(model, start, &test.profile)?)?.result)
     }
 
     /// One stage, with its progress.
@@ -223,24 +214,25 @@ impl<'a> Hunt<'a> {
         items: &[Item],
         work: impl Fn(&Item) -> anyhow::Result<Done> + Sync,
     ) -> anyhow::Result<Vec<Done>> {
-        writeln!(std::io::stderr(), "{stage}: {}", items.len())?;
-        let (bar, mut done) = (Bar::new(true), Vec::new());
-        bar.begin(items.len() as u64, "done");
+        let (progress, mut done) = (self.mutation.progress, Vec::new());
+        progress.say(&format!("{stage}: {}", items.len()));
+        progress.begin(items.len() as u64, "done");
         parallel::in_order(
-            self.jobs,
+            self.mutation.jobs,
             items.iter(),
-            |item| work(item).inspect(|_| bar.advance()),
+            |item| work(item).inspect(|_| progress.advance()),
             |result| {
                 done.push(result?);
                 Ok(ControlFlow::Continue(()))
             },
         )?;
+        progress.end();
         Ok(done)
     }
 }
 
 /// The tests that begin within so many cycles, and the others.
-fn split_after(tests: &[Costed], cycles: u64) -> (&[Costed], &[Costed]) {
+fn split_after(tests: &[TestAndCycles], cycles: u64) -> (&[TestAndCycles], &[TestAndCycles]) {
     let mut used = 0;
     let within = tests.iter().take_while(|(_, cost)| {
         used += cost;
@@ -260,8 +252,8 @@ fn batches<'a>(mutants: &[&'a Mutant]) -> Vec<Vec<&'a Mutant>> {
 
 /// Tests of one folder tend to kill the same mutants, so the folders, and the files within each,
 /// take turns by the cycles that they have used.
-fn varied_and_cheap_first(mut tests: Vec<Costed>) -> Vec<Costed> {
-    let by_cycles_used = |tests: &mut Vec<Costed>, group: fn(&str) -> &str| {
+fn varied_and_cheap_first(mut tests: Vec<TestAndCycles>) -> Vec<TestAndCycles> {
+    let by_cycles_used = |tests: &mut Vec<TestAndCycles>, group: fn(&str) -> &str| {
         let mut used: HashMap<String, u64> = HashMap::new();
         tests.sort_by_cached_key(|(test, cycles)| {
             let used = used.entry(group(&test.file).into()).or_default();

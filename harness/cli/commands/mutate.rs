@@ -1,20 +1,13 @@
 //! `ruim mutate`.
 
-mod hunt;
-mod score;
-
 use crate::Verdict;
 use crate::design::DesignArgs;
 use crate::outputs::{keep_apart, percentage, withdraw};
+use crate::progress::Bar;
 use crate::selection::SelectionArgs;
-use anyhow::{bail, ensure};
-use hunt::Hunt;
-use ruim::cache::Cache;
-use ruim::design;
-use ruim::mutants::Netlist;
-use ruim_campaign::parallel;
+use anyhow::ensure;
+use ruim::mutate::{FailsUnmutated, Mutation};
 use ruim_report::Output;
-use score::Score;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -41,7 +34,7 @@ pub struct Args {
     /// Fail if less than this share of the mutants not proved equivalent is killed
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     require: Option<f64>,
-    /// Write every mutant's fate as JSON; `-` is standard output
+    /// Write every mutant's result as JSON; `-` is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
     #[command(flatten)]
@@ -49,48 +42,28 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
-    let SelectionArgs { seed, jobs, shard, .. } = args.selection;
     ensure!(
-        shard.is_none(),
+        args.selection.shard.is_none(),
         "a mutant needs the whole suite; give each machine its own --seed, not --shard"
     );
     withdraw(args.json.as_deref(), &args.paths)?;
     let suite = args.selection.suite(&args.paths)?;
 
-    let cache = Cache::open()?;
-    let folder = args.rtl.clone().map_or_else(|| design::built_in_rtl(&cache), Ok)?.canonicalize();
     let design = DesignArgs { rtl: args.rtl, ..DesignArgs::default() }.open()?;
     keep_apart(args.json.as_deref(), &design.inputs())?;
     let json = args.json.as_deref().map(Output::create).transpose()?;
-    let (folder, jobs) = (folder?, parallel::jobs(jobs));
-    let files = design::rtl_files(&folder)?;
-    let netlist = Netlist::read(&cache, &folder, &files)?;
 
-    let mut mutants = netlist.draw(args.count, seed)?;
-    if let Some(id) = args.only.iter().find(|&&id| mutants.iter().all(|mutant| mutant.id != id)) {
-        bail!("--only names mutant {id}, and those drawn are 1 to {}", mutants.len());
-    }
-    mutants.retain(|mutant| args.only.is_empty() || args.only.contains(&mutant.id));
-
-    let hunt = match Hunt::prepare(&design, &suite, seed, jobs)? {
-        Ok(hunt) => hunt,
-        Err(failure) => {
-            writeln!(
-                std::io::stderr(),
-                "{} ({}) fails with no bug planted, so a kill would mean nothing",
-                failure.name,
-                failure.file
-            )?;
+    let bar = Bar::new(true);
+    let mut mutation = Mutation::new(&design, &args.selection.selection());
+    (mutation.count, mutation.only) = (args.count, args.only);
+    (mutation.proof_seconds, mutation.progress) = (args.proof_seconds, &bar);
+    let score = match mutation.run(&suite) {
+        Err(failure) if failure.is::<FailsUnmutated>() => {
+            writeln!(std::io::stderr(), "{failure}")?;
             return Ok(Verdict::Failed);
         }
+        score => score?,
     };
-    let fates = hunt.run(&cache, &netlist, &mutants, args.proof_seconds)?;
-
-    let names: Vec<String> = files
-        .iter()
-        .map(|file| file.strip_prefix(&folder).unwrap_or(file).display().to_string())
-        .collect();
-    let score = Score::new(seed, &mutants, fates, &names);
     if let Some(mut json) = json {
         serde_json::to_writer_pretty(&mut json, &score)?;
         writeln!(json)?;

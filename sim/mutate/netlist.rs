@@ -1,7 +1,7 @@
 //! Plants bugs in the RTL with Yosys, and asks ABC which of them change nothing.
 
+use super::cell_source::{driven_signal, nearest_placed, place, place_of};
 use crate::cache::{Cache, Sources, digest};
-use crate::cell_source::{driven_signal, nearest_placed, place, place_of};
 use crate::verilate::succeed;
 use serde_json::Value;
 use std::collections::HashSet;
@@ -151,7 +151,7 @@ impl<'a> Netlist<'a> {
     /// Prepares the proofs that these mutants cannot be told from the original.
     pub fn miters(&self, mutants: &[&Mutant]) -> io::Result<Miters> {
         let scratch = self.scratch()?;
-        fs::write(scratch.path().join("miter.sv"), include_str!("shim/miter.sv"))?;
+        fs::write(scratch.path().join("miter.sv"), include_str!("miter.sv"))?;
         let script = plant(mutants)
             + "read_verilog -sv miter.sv; hierarchy -top miter; proc; flatten; async2sync; dffunmap; \
                techmap; setundef -zero; opt_expr; opt_clean -purge; aigmap; \
