@@ -28,7 +28,7 @@ impl Cache {
         compiler.arg("-Wl,--no-undefined");
         if self.compiler.static_library().is_some() {
             compiler.args(["-static-libstdc++", "-static-libgcc"]);
-            compiler.arg("-Wl,--exclude-libs,ALL,--gc-sections");
+            compiler.arg("-Wl,--exclude-libs,ALL,--gc-sections,--strip-debug");
         }
         succeed(compiler.arg("-o").arg(&library)).map(|_| library)
     }
