@@ -71,3 +71,16 @@ fn lcov_names_sources_that_can_be_read_and_agrees_with_its_branches() {
         }
     }
 }
+
+#[test]
+fn a_transcript_has_each_atr_where_it_came() {
+    let scratch = Scratch::new();
+    scratch.write("a.vec", "reset\nreset\nA0A4000002 7F25\nreset warm\nA0F2000016\nreset\n");
+    let direct = scratch.ruim(&["run", "a.vec", "--target", "model", "-v", "--json", "a.json"]);
+    for run in [direct, scratch.ruim(&["merge", "a.json", "-v"])] {
+        let words = run.stdout.split_whitespace();
+        let order: Vec<_> =
+            words.filter(|word| ["ATR", "SELECT", "STATUS"].contains(word)).collect();
+        assert_eq!(order, ["ATR", "ATR", "SELECT", "ATR", "STATUS", "ATR"]);
+    }
+}

@@ -177,6 +177,11 @@ impl<'a> Session<'a> {
             }
         }
         self.result.atrs.push(atr.into());
+        if self.first_exchange > 0 {
+            let earlier = self.result.atrs.len() - 1;
+            self.result.atr_places.resize(earlier, 0);
+            self.result.atr_places.push(self.first_exchange);
+        }
         Ok(())
     }
 
