@@ -20,7 +20,9 @@ fn as_file<T>(bytes: &[u8], read: impl FnOnce(&Path) -> T) -> T {
 pub fn confined(bytes: &[u8]) -> Option<String> {
     let text = ruim_text::decode(bytes);
     let is_rooted = |(at, _)| !text[..at].ends_with(|c: char| c.is_ascii_alphanumeric());
-    (!text.contains("..") && !text.match_indices('/').any(is_rooted)).then_some(text)
+    let is_range = |(at, _)| text[at + 2..].starts_with(|c: char| c.is_ascii_digit() || c == '$');
+    (text.match_indices("..").all(is_range) && !text.match_indices('/').any(is_rooted))
+        .then_some(text)
 }
 
 pub fn vector(bytes: &[u8]) {

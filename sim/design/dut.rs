@@ -55,7 +55,7 @@ fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
         ),
         _ if file.exact_timing => None,
         DutKind::Uart => Some(
-            "The UART was not held to the built-in one's timing (`exact_timing`): a late character or NULL byte counted only if it broke a rule of the wire.",
+            "The UART was not held to the built-in one's timing (`exact_timing`): a character or NULL byte could be up to 32 etu late, and under a protocol as late as the wire's rules allow.",
         ),
         DutKind::Cave => Some(
             "The CAVE core was not held to the built-in one's latency (`exact_timing`): the cycle of each round was not checked, only that runs with fixed latency take equally long.",

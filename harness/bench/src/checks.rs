@@ -29,7 +29,7 @@ checks! {
     UartFlags "uart-flags" "A status flag disagrees with what happened on the line"
     CaveState "cave-state" "The core's state differs from the software's"
     CaveLatency "cave-latency" "A round came at another cycle than predicted, or never"
-    Bus "bus" "A register access was refused or never ended"
+    Bus "bus" "A register access was refused, read a wrong value, or did not end in time"
     CardAtr "card-atr" "The ATR differs from the reference card's"
     CardResponse "card-response" "A response differs from the reference card's"
     CardStore "card-store" "What the card has stored differs from the reference card's"
@@ -40,6 +40,10 @@ checks! {
     RtlStopped "rtl-stopped" "The design called `$finish` or `$stop`, failed an assertion or looped for ever"
     RtlOutput "rtl-output" "The design printed something (a warning)"
     DistortedCharacter "distorted-character" "The card refused or misread a character that a fault had garbled (a warning)"
+    BusLeak "bus-leak" "PRDATA showed something outside an accepted read"
+    Interrupt "interrupt" "The interrupt line disagrees with its enables or with DONE"
+    Unspecified "unspecified" "Under `protocol none`, the UART's manual does not say what must happen (a warning; the test is skipped)"
+    Within "within" "A line took longer than its `within` allows"
 }
 
 impl Check {

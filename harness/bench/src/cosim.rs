@@ -1,12 +1,13 @@
 //! A simulated design as a target.
 
-use crate::capabilities::{Capabilities, Hardware, Reach};
+use crate::background::Background;
+use crate::capabilities::{Block, Capabilities, Hardware, Reach};
 use crate::checks::Check;
 use crate::device::Device;
 use crate::firmware::{CaveRun, Firmware, Setting};
 use crate::registers;
 use crate::rig::{Rig, stop_finding};
-use crate::scoreboard::Scoreboards;
+use crate::scoreboard::{Event, PIPELINE_CLOCKS, Scoreboards};
 use crate::target::{Activity, Evidence, Halt, Target};
 use crate::vector::{Cut, Fault, Operation};
 use ruim_card::{Card, Direction, Profile, command_info};
@@ -20,6 +21,9 @@ use std::sync::atomic::AtomicBool;
 
 /// Lines of what a design printed that a finding shows.
 const PRINTED_LINES_KEPT: usize = 20;
+
+/// The clocks between two reads of a `poll` line.
+const POLLING_CLOCKS: u64 = 29;
 
 /// A design with a terminal on its pins, and the monitor and scoreboards beside it.
 pub struct Cosim {
@@ -75,12 +79,12 @@ impl Cosim {
         &mut self,
         address: u8,
         value: Option<u32>,
-        refused: bool,
+        refused: Option<bool>,
     ) -> Result<Vec<u8>, Halt> {
         let rig = self.rig();
         let access =
             rig.borrow_processor(async move |port| Ok(port.access(address, value).await))?;
-        let cycle = rig.cycle();
+        let (cycle, refused) = (rig.cycle(), refused.unwrap_or(access.refused));
         rig.scoreboards.results.compare(access.refused == refused, Check::Bus, cycle, || {
             format!(
                 "the access to {} was {}",
@@ -89,6 +93,22 @@ impl Cosim {
             )
         });
         Ok(access.value.to_be_bytes().into())
+    }
+
+    fn poll_register(&mut self, address: u8, bits: u32) -> Result<(), Halt> {
+        self.rig().borrow_processor(async move |port| {
+            while port.read(address).await? & bits != bits {
+                port.sleep(POLLING_CLOCKS).await;
+            }
+            Ok(())
+        })
+    }
+
+    fn background(&mut self) -> Result<&mut Background, Halt> {
+        self.rig()
+            .background
+            .as_mut()
+            .ok_or_else(|| Check::Vector.halt("this line needs `protocol none`"))
     }
 
     fn wait(&mut self, clocks: u64) -> Result<(), Halt> {
@@ -182,6 +202,11 @@ impl Target for Cosim {
         self.terminal.line().protocol()
     }
 
+    fn rate(&self) -> Option<Rate> {
+        let background = self.terminal.transceiver().wire().background.as_ref();
+        Some(background.map_or(self.terminal.line().rate(), |background| background.rate))
+    }
+
     fn power_off(&mut self) -> Result<(), Halt> {
         self.terminal.power_off()
     }
@@ -229,7 +254,23 @@ impl Target for Cosim {
     fn operate(&mut self, operation: &Operation) -> Result<Vec<u8>, Halt> {
         match *operation {
             Operation::WaitClocks(clocks) => self.wait(clocks)?,
-            Operation::WaitEtus(etus) => self.wait(self.terminal.line().rate().clocks(etus))?,
+            Operation::WaitEtus(etus) => self.wait(self.rate().unwrap_or_default().clocks(etus))?,
+            Operation::WaitForTerminal => {
+                let end = self.background()?.busy_until;
+                let now = self.rig().cycle();
+                self.wait(end.saturating_sub(now))?
+            }
+            Operation::Poll { address, bits } => self.poll_register(address, bits)?,
+            Operation::DropProtocol => {
+                self.set_firmware(Setting::Running(false));
+                let uart = self.capabilities.uart;
+                self.rig().scoreboards.add_uart_model(uart);
+                self.rig().background = Some(Background::default());
+            }
+            Operation::Meanwhile(ref stimulus) => {
+                let now = self.rig().cycle();
+                self.background()?.add(stimulus, now)
+            }
             Operation::WaitForIrq => self.rig().await_irq()?,
             Operation::Pull(clocks) => {
                 self.rig().extend(clocks);
@@ -254,7 +295,13 @@ impl Target for Cosim {
             Operation::Register { address, value, refused } => {
                 return self.access_register(address, value, refused);
             }
-            Operation::Irq => return Ok(vec![self.rig().irq().into()]),
+            Operation::Irq => {
+                // A user's UART may delay its interrupt.
+                if self.capabilities.uart != Block::ExactTiming {
+                    self.wait(PIPELINE_CLOCKS)?;
+                }
+                return Ok(vec![self.rig().irq().into()]);
+            }
         }
         Ok(Vec::new())
     }
@@ -281,6 +328,7 @@ impl Target for Cosim {
     fn finish(&mut self) -> Result<Evidence, Halt> {
         let rig = self.rig();
         rig.monitor.finish(rig.cycle());
+        rig.scoreboards.see(rig.cycle(), Event::Reset { high: false });
         rig.device.finish().map_err(|error| {
             Halt::Aborted(format!("cannot write the waves or coverage: {error}"))
         })?;

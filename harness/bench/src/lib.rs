@@ -18,6 +18,7 @@
 
 pub mod apb;
 mod apdu;
+mod background;
 mod capabilities;
 mod checks;
 mod cosim;
@@ -34,6 +35,7 @@ mod target;
 mod vector;
 
 pub use apdu::{execute, tpdu};
+pub use background::Stimulus;
 pub use capabilities::{Block, Capabilities, Hardware, Reach};
 pub use checks::{CHECKS, Check};
 pub use cosim::Cosim;

@@ -1,6 +1,7 @@
 //! The simulation: one design, clocked from event to event, with firmware on its bus and the monitor
 //! and the scoreboards watching. To the terminal it is a [`Wire`].
 
+use crate::background::Background;
 use crate::checks::Check;
 use crate::device::{Device, Inputs, Outputs};
 use crate::firmware::Firmware;
@@ -35,6 +36,8 @@ pub struct Rig {
     pub scoreboards: Scoreboards,
     /// `None` for a design that has logic of its own.
     pub firmware: Option<Firmware>,
+    /// Present in a test with no protocol, where it stands in for the terminal and the monitor is off.
+    pub background: Option<Background>,
     /// The card's edges that the terminal has not taken yet.
     card_edges: VecDeque<Edge>,
     cycle: u64,
@@ -61,6 +64,7 @@ impl Rig {
             monitor: Monitor::default(),
             scoreboards,
             firmware,
+            background: None,
             card_edges: VecDeque::new(),
             cycle: 0,
             budget: Budget::default(),
@@ -99,6 +103,7 @@ impl Rig {
             return Err(self.out_of_time());
         }
         let wake = self.processor.run(self.cycle, self.outputs.irq, &mut self.inputs)?;
+        let wake = wake.min(self.drive_background());
         let valid_from = self.outputs_valid_from.unwrap_or(u64::MAX);
         let outputs_are_valid = self.cycle >= valid_from;
         let end = until.min(wake).min(self.budget.ends_at);
@@ -120,8 +125,33 @@ impl Rig {
             && let Some(access) = self.processor.bus_clocked(&mut self.inputs, &outputs)?
         {
             self.scoreboards.see(self.cycle, Event::Access(access));
+            if let Some(background) = &mut self.background {
+                background.follow(access);
+            }
         }
         Ok(())
+    }
+
+    /// Returns the cycle of its next edge.
+    fn drive_background(&mut self) -> u64 {
+        let Some(background) = &mut self.background else { return u64::MAX };
+        let (low, next) = background.drive(self.cycle);
+        if low != self.inputs.terminal_low {
+            self.pull_io(low);
+        }
+        next
+    }
+
+    fn show_monitor(&mut self, contact: Contact) {
+        if self.background.is_none() {
+            self.monitor.observe(self.cycle, contact);
+        }
+    }
+
+    fn show_levels(&mut self) {
+        let (terminal_low, Outputs { card_low, irq, .. }) =
+            (self.inputs.terminal_low, self.outputs);
+        self.scoreboards.see(self.cycle, Event::Levels { terminal_low, card_low, irq });
     }
 
     #[cold]
@@ -146,11 +176,20 @@ impl Rig {
         let before = std::mem::replace(&mut self.outputs, outputs);
         if outputs.card_low != before.card_low {
             let low = outputs.card_low;
-            self.monitor.observe(self.cycle, Contact::Drive { side: Side::Card, low });
-            self.card_edges.push_back(Edge::new(self.cycle, low));
+            self.show_monitor(Contact::Drive { side: Side::Card, low });
+            match &mut self.background {
+                None => self.card_edges.push_back(Edge::new(self.cycle, low)),
+                Some(background) if low => background.card_falls(self.cycle),
+                Some(_) => {}
+            }
             if low {
                 self.scoreboards.see(self.cycle, Event::CardFalls);
             }
+        }
+        if outputs.irq != before.irq
+            || outputs.card_low != before.card_low && self.background.is_some()
+        {
+            self.show_levels();
         }
         if outputs.card_high && !before.card_high {
             self.check_short_circuit();
@@ -211,7 +250,7 @@ impl Wire for Rig {
 
     fn set_vcc(&mut self, on: bool) {
         self.inputs.vcc = on;
-        self.monitor.observe(self.cycle, Contact::Vcc(on));
+        self.show_monitor(Contact::Vcc(on));
         self.device.hold(&self.inputs, false, SETTLING_NS);
         self.outputs_valid_from = None;
         self.observe(Outputs { round_toggle: self.outputs.round_toggle, ..Outputs::default() });
@@ -220,9 +259,13 @@ impl Wire for Rig {
     /// Firmware loses all but its memory when RST falls, and boots when it rises.
     fn set_rst(&mut self, high: bool) {
         self.inputs.rst_n = high;
-        self.monitor.observe(self.cycle, Contact::Rst(high));
+        self.show_monitor(Contact::Rst(high));
         self.halt_firmware();
-        self.scoreboards.see(self.cycle, Event::Reset);
+        self.scoreboards.see(self.cycle, Event::Reset { high });
+        if let Some(background) = &mut self.background {
+            *background = Background::default();
+            self.show_levels();
+        }
         if let Some(processor) = self.firmware.as_ref().and_then(|firmware| firmware.reset(high)) {
             self.processor = processor;
             self.scoreboards.see(self.cycle, Event::Firmware { running: true });
@@ -236,17 +279,20 @@ impl Wire for Rig {
 
     fn pull_io(&mut self, low: bool) {
         self.inputs.terminal_low = low;
-        self.monitor.observe(self.cycle, Contact::Drive { side: Side::Terminal, low });
+        self.show_monitor(Contact::Drive { side: Side::Terminal, low });
+        if self.background.is_some() {
+            self.show_levels();
+        }
         self.check_short_circuit();
     }
 
     fn start_clock(&mut self) {
-        self.monitor.observe(self.cycle, Contact::ClockStart);
+        self.show_monitor(Contact::ClockStart);
         self.outputs_valid_from.get_or_insert(self.cycle + RELEASE_CLOCKS - 1);
     }
 
     fn stop_clock(&mut self, high: bool, nanoseconds: u64) {
-        self.monitor.observe(self.cycle, Contact::ClockStop { high });
+        self.show_monitor(Contact::ClockStop { high });
         self.device.hold(&self.inputs, high, nanoseconds);
     }
 

@@ -93,6 +93,11 @@ pub trait Target {
         0
     }
 
+    /// The rate in use, if that can be seen.
+    fn rate(&self) -> Option<Rate> {
+        None
+    }
+
     fn power_off(&mut self) -> Result<(), Halt> {
         Ok(())
     }

@@ -100,6 +100,6 @@ impl TargetFactory for ReaderFactory {
     }
 
     fn run(&self, runner: &Runner, test: &Test, _: &Setup<'_>) -> anyhow::Result<TestRecord> {
-        Ok(self.0.lock().unwrap_or_else(PoisonError::into_inner).run(runner, test)?.result.into())
+        Ok(self.0.lock().unwrap_or_else(PoisonError::into_inner).run(runner, test)?.record)
     }
 }

@@ -55,6 +55,15 @@ impl Suite {
         let mut planned = 0;
         let mut cards = hex::upper(&profile.digest());
         for file in &files {
+            if is_built_in {
+                // These are known to parse, and their sweeps are long.
+                let count = |name: &str| {
+                    planned += u64::from(selection.admits(name, &file.name));
+                    false
+                };
+                file.tests_where(&profile, count).try_for_each(|test| test.map(drop))?;
+                continue;
+            }
             let mut tests = file.tests(&profile).peekable();
             let is_named = || named.iter().any(|path| path == Path::new(&file.name));
             ensure!(tests.peek().is_some() || !is_named(), "no test to run in {}", file.name);
@@ -62,7 +71,7 @@ impl Suite {
                 let test = test?;
                 planned += u64::from(selection.admits(&test.name, &test.file));
                 // A profile file that a vector names is an input too.
-                if test.personalised && !is_built_in {
+                if test.personalised {
                     cards = digest([cards.as_str(), &hex::upper(&test.profile.digest())]);
                 }
             }
@@ -73,7 +82,9 @@ impl Suite {
             (0, ..) => bail!("no test to run"),
             _ => {}
         }
-        let texts = files.iter().map(|file| file.text.as_str()).chain([cards.as_str()]);
+        let included: Vec<String> = files.iter().flat_map(VectorFile::included).collect();
+        let texts = files.iter().map(|file| &file.text).chain(&included).chain([&cards]);
+        let texts = texts.map(String::as_str);
         let exact = selection.test_for_digest();
         let digest = digest(texts.chain(selection.filter.as_deref()).chain(exact.as_deref()));
         Ok(Self { files, profile, selection: selection.clone(), is_built_in, planned, digest })
@@ -102,9 +113,8 @@ impl Tests for Suite {
     }
 
     fn items(&self) -> impl Iterator<Item = (u64, Self::Item)> {
-        let all = self.files.iter().flat_map(|file| file.tests(&self.profile));
-        let admitted = all.filter(|test| {
-            test.as_ref().map_or(true, |test| self.selection.admits(&test.name, &test.file))
+        let admitted = self.files.iter().flat_map(|file| {
+            file.tests_where(&self.profile, |name| self.selection.admits(name, &file.name))
         });
         self.selection.own(admitted.map(|test| Ok(test?)))
     }

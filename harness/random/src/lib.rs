@@ -22,6 +22,7 @@ mod dice;
 mod handset;
 mod issuer;
 mod line;
+mod registers;
 mod scenarios;
 mod shrink;
 mod subject;
@@ -64,6 +65,9 @@ impl Generator {
         let theme = self.theme(number);
         let mut dice = Dice::new(self.seed, number, Stream::Commands);
         let mut text = format!("test {}\n", self.name(number));
+        if theme.scenario.is_none() {
+            return text + &registers::lines(dice);
+        }
         let mut profile = self.profile.clone();
         if self.subject.is_personalised() {
             issuer::personalise(&mut profile, &mut dice, &mut text);

@@ -24,7 +24,9 @@ struct Step {
 impl Step {
     /// Whether it sets the line up, so that the commands would take far longer without it.
     fn is_setup(&self) -> bool {
-        ["set atr", "reset", "pps"].iter().any(|start| self.action.starts_with(start))
+        ["set atr", "reset", "pps", "protocol", "write UART_RATE"]
+            .iter()
+            .any(|start| self.action.starts_with(start))
     }
 
     /// This step with less in it, the boldest change first.

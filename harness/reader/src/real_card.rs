@@ -3,7 +3,7 @@
 use crate::guarded::Guarded;
 use crate::pcsc::{Reader, ReaderError};
 use crate::{Guard, Link, LinkError, Simulated, data_of};
-use ruim_bench::{Aborted, ModelTarget, Outcome, Runner, Test};
+use ruim_bench::{Aborted, Execution, ModelTarget, Outcome, Runner, Test};
 use ruim_card::{Profile, ins, paths};
 use ruim_codec::identity::Iccid;
 use ruim_results::Status;
@@ -53,7 +53,7 @@ impl RealCard {
 
     /// A test ends at its first error, after which its commands would meet a card in another state.
     /// Once this has given an error, it sends nothing more.
-    pub fn run(&mut self, runner: &Runner, test: &Test) -> Result<Outcome, Aborted> {
+    pub fn run(&mut self, runner: &Runner, test: &Test) -> Result<Execution, Aborted> {
         if let Some(reason) = &self.stopped {
             return Err(reason.clone());
         }
@@ -61,7 +61,7 @@ impl RealCard {
         self.run_guarded(&runner, test).inspect_err(|reason| self.stopped = Some(reason.clone()))
     }
 
-    fn run_guarded(&mut self, runner: &Runner, written: &Test) -> Result<Outcome, Aborted> {
+    fn run_guarded(&mut self, runner: &Runner, written: &Test) -> Result<Execution, Aborted> {
         if !self.identified && !written.personalised && !self.guard.allowed.is_empty() {
             self.identify(&written.profile)?;
         }
@@ -70,12 +70,12 @@ impl RealCard {
         if runner.reference
             && let Some(reason) = self.rehearse(runner, written, &test)?
         {
-            return Ok(test.skipped(reason));
+            return Ok(test.skip(reason));
         }
         let protocol = self.reader.protocol();
         let mut target = Guarded::new(&mut self.reader, protocol, &self.guard, runner, &test);
-        let outcome = runner.run(&test, &mut target)?;
-        if target.ended_at_wrong_code(outcome.result.status == Status::Fail) {
+        let outcome = runner.execute(&test, &mut target)?;
+        if target.ended_at_wrong_code(outcome.record.status == Status::Fail) {
             return Err(Aborted(format!(
                 "the card in `{}` refused a PIN or other code in test `{}`, which cost a try; \
                  the run stops so that no more are spent",

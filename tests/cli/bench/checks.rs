@@ -69,10 +69,28 @@ fn hardware_faults() -> Vec<(&'static str, &'static str, Stepped)> {
         ),
         ("rtl-stopped", SELECT, Stepped::with_outputs(|cycle, _, out| out.stopped = cycle > 9000)),
         ("rtl-output", SELECT, chatty),
+        ("bus", "read UART_GUARD", Stepped::with_reads(UART_GUARD, |guard| guard ^ 1)),
+        (
+            "bus-leak",
+            CAVE,
+            Stepped::with_outputs(|_, bus, out| out.prdata |= u32::from(bus.pwrite) << 20),
+        ),
+        (
+            "bus-leak",
+            CAVE,
+            Stepped::with_outputs(|_, bus, out| out.prdata |= u32::from(!bus.penable) << 20),
+        ),
+        ("bus-leak", "read A4 => refused", Stepped::with_reads(0xA4, |_| 1)),
+        (
+            "interrupt",
+            "firmware off\nwait 99",
+            Stepped::with_outputs(|cycle, _, out| out.irq |= cycle == 450),
+        ),
     ]
 }
 
-const WRONG_VECTORS: [(&str, &str); 6] = [
+const WRONG_VECTORS: [(&str, &str); 7] = [
+    ("within", "A0 A4 00 00 02 7F25 within 100 etu"),
     ("expected-value", "reset => 3F *"),
     ("expected-value", "read UART_RATE => 12"),
     ("expected-finding", "expect guard-time\nA0 A4 00 00 02 7F25"),
@@ -99,6 +117,9 @@ fn every_check_fires() {
     }
     let garbled = run(rtl(), "fault rate percent=6\nA0 A4 00 00 02 7F25");
     fired.extend(rules(&garbled).contains("distorted-character").then_some("distorted-character"));
+    let open = run(rtl(), "protocol none\nmeanwhile send 55\nwait 3 etu\nwrite UART_CTRL 27");
+    assert_eq!((open.status, rules(&open)), (Status::Skip, ["unspecified"].into()));
+    fired.insert("unspecified");
     assert_eq!(fired, CHECKS.iter().map(|(id, _)| *id).collect());
 }
 

@@ -5,6 +5,7 @@ mod clocking;
 mod faults;
 mod measures;
 mod own_timing;
+mod races;
 mod stepped;
 mod suite;
 mod vector_files;

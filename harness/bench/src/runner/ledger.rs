@@ -35,7 +35,8 @@ impl<'a> Ledger<'a> {
             .partition_point(|(_, start)| finding.cycle.is_none_or(|cycle| *start <= cycle));
         let line = begun.saturating_sub(1);
         let mut expected = false;
-        for (_, expectation, met) in self.expectations.iter_mut().filter(|(of, ..)| *of >= line) {
+        let first = self.expectations.partition_point(|(of, ..)| *of < line);
+        for (_, expectation, met) in &mut self.expectations[first..] {
             if expectation.rule == finding.rule
                 && expectation.culprit.is_none_or(|side| finding.culprit == Some(side))
             {
@@ -46,7 +47,7 @@ impl<'a> Ledger<'a> {
         let kept = if finding.is_error() { self.errors } else { self.findings.len() };
         if !expected && kept < MOST_FINDINGS {
             self.errors += usize::from(finding.is_error());
-            finding.source = self.lines.get(line).map(|(step, _)| step.source.clone());
+            finding.source = self.lines.get(line).map(|(step, _)| step.origin.source());
             self.findings.push(finding);
         }
     }
@@ -61,12 +62,13 @@ impl<'a> Ledger<'a> {
 
     /// The findings that were not expected, and how many expectations were checked.
     pub fn close(mut self) -> (Vec<Finding>, u64) {
+        self.expectations.retain(|(_, expectation, _)| expectation.is_required);
         for (line, expectation, _) in self.expectations.iter().filter(|(.., met)| !met) {
             let (step, _) = self.lines[*line];
             let missing =
                 Check::ExpectedFinding.error(format!("this line raised no `{}`", expectation.rule));
             self.findings.push(Finding {
-                source: Some(step.source.clone()),
+                source: Some(step.origin.source()),
                 cycle: Some(self.lines[*line].1),
                 ..missing
             });

@@ -6,6 +6,7 @@ mod ledger;
 mod reference;
 mod session;
 mod skip;
+mod verdict;
 
 use crate::target::{Activity, Target};
 use crate::vector::Test;
@@ -77,7 +78,7 @@ impl Runner {
     /// As [`run`](Self::run), with all that is known of the test.
     pub fn execute(&self, test: &Test, target: &mut dyn Target) -> Result<Execution, Aborted> {
         if let Some(reason) = skip::reason(test, target.capabilities()) {
-            return Ok(test.skipped(reason).into());
+            return Ok(test.skip(reason));
         }
         Session::new(self, test, target).run()
     }
@@ -93,9 +94,22 @@ impl Test {
 
     /// The outcome of not running it.
     pub fn skipped(&self, reason: String) -> Outcome {
+        self.skip(reason).into()
+    }
+
+    /// The same, with what that leaves untested.
+    pub fn skip(&self, reason: String) -> Execution {
         let result =
             TestResult { status: Status::Skip, reason: Some(reason), ..self.blank_result() };
-        Outcome { result, activity: Activity::default(), memory: self.profile.clone() }
+        let record = self.note_untested(result.into());
+        Execution { record, activity: Activity::default(), memory: self.profile.clone() }
+    }
+
+    fn note_untested(&self, mut record: TestRecord) -> TestRecord {
+        if record.status == Status::Skip {
+            record.untested.push(self.declared.function.clone());
+        }
+        record
     }
 
     fn blank_result(&self) -> TestResult {

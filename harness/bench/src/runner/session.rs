@@ -3,14 +3,20 @@
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Execution, Runner, difference};
+use super::{Aborted, Execution, Runner, difference, verdict};
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
-use crate::vector::{Action, Pattern, Step, Test, cave_fields};
+use crate::vector::{Action, Duration, Operation, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
 use ruim_iso7816::Atr;
-use ruim_results::{Exchange, Field, Finding, Side, Status, TestRecord};
+use ruim_results::{Exchange, Field, Finding, Side, TestRecord};
 use ruim_text::hex;
+use std::collections::HashMap;
+
+/// No line of such a test waits for a protocol's long times, so a design that hangs is told sooner.
+const BUDGET_WITHOUT_PROTOCOL: u64 = 4_000_000;
+
+const SETTLING_ETUS: u64 = 16;
 
 /// Where the card stands between two lines.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +49,8 @@ pub struct Session<'a> {
     budget: u64,
     /// Why the test cannot pass, though it may still fail.
     inconclusive: Option<String>,
+    /// The values that `@` has kept, in hex.
+    kept: HashMap<String, String>,
 }
 
 impl<'a> Session<'a> {
@@ -59,6 +67,7 @@ impl<'a> Session<'a> {
             power: Power::Off,
             budget: runner.budget,
             inconclusive: None,
+            kept: HashMap::new(),
         }
     }
 
@@ -77,9 +86,20 @@ impl<'a> Session<'a> {
 
     /// Returns the reason if the target declined a line.
     fn run_lines(&mut self) -> Result<Option<String>, Aborted> {
-        for step in &self.test.steps {
-            self.ledger.begin(step, self.target.cycle().unwrap_or(0));
-            let outcome = self.power_up(step).and_then(|()| self.perform(step));
+        if self.test.declared.has_no_protocol {
+            self.budget = self.budget.min(BUDGET_WITHOUT_PROTOCOL);
+            if let Err(Halt::Declined(reason)) = self.target.operate(&Operation::DropProtocol) {
+                return Ok(Some(reason));
+            }
+        }
+        for written in &self.test.steps {
+            self.ledger.begin(written, self.target.cycle().unwrap_or(0));
+            let filled = self.with_kept_values(written);
+            let step = filled.as_ref().map_or(written, |step| step.as_ref().unwrap_or(written));
+            let outcome = match &filled {
+                Err(halt) => Err(halt.clone()),
+                Ok(_) => self.power_up(step).and_then(|()| self.perform_in_time(step)),
+            };
             match self.conclude(Some(step), outcome)? {
                 Next::Line => {}
                 Next::End => return Ok(None),
@@ -87,9 +107,69 @@ impl<'a> Session<'a> {
             }
         }
         self.target.begin_line(&[], None, self.budget);
-        let outcome = self.target.power_off();
+        let outcome = self.let_line_settle().and_then(|()| self.target.power_off());
         self.compare_stores();
         self.conclude(None, outcome).map(|_| None)
+    }
+
+    /// The UART's model cannot judge what happens just before a reset, so a test ends later.
+    fn let_line_settle(&mut self) -> Result<(), Halt> {
+        if self.test.declared.has_no_protocol && self.power == Power::Ready {
+            self.target.operate(&Operation::WaitEtus(SETTLING_ETUS))?;
+        }
+        Ok(())
+    }
+
+    /// The step as it is to be performed, if that differs from how it was parsed.
+    fn with_kept_values(&self, step: &Step) -> Result<Option<Step>, Halt> {
+        if !step.uses_kept_values() {
+            return Ok(None);
+        }
+        match step.filled(|name| self.kept.get(name).cloned()) {
+            Some(filled) => filled.map(Some).map_err(|message| Check::Vector.halt(message)),
+            None => {
+                Err(Halt::Declined("it needs a value that an earlier line could not keep".into()))
+            }
+        }
+    }
+
+    /// Whether the bytes are as expected. Keeps those that the pattern names.
+    fn meets(&mut self, expected: &Pattern, actual: &[u8]) -> bool {
+        self.result.comparisons.standard += 1;
+        for (name, value) in expected.kept(actual) {
+            match value {
+                Some(value) => self.kept.insert(name.into(), hex::upper(value)),
+                None => self.kept.remove(name),
+            };
+        }
+        expected.matches(actual)
+    }
+
+    /// A command is timed from its first start edge to the end of its response, and any other line whole.
+    fn perform_in_time(&mut self, step: &Step) -> Result<(), Halt> {
+        let Some(limit) = step.within else { return self.perform(step) };
+        let (start, rate) = (self.target.cycle(), self.target.rate());
+        self.perform(step)?;
+        let taken = match step.action {
+            Action::Command { .. } => self.result.exchanges.last().and_then(|last| last.cycles),
+            _ => self.target.cycle().zip(start).map(|(end, start)| end - start),
+        };
+        let (Some(taken), Some(rate)) = (taken, rate) else {
+            self.inconclusive
+                .get_or_insert("`within` needs a clock, and the rest of it held".into());
+            return Ok(());
+        };
+        let (most, unit, clocks_each) = match limit {
+            Duration::Clocks(most) => (most, "clocks", 1.0),
+            Duration::Etus(most) => (most, "etu", rate.clocks_per_etu()),
+        };
+        self.result.comparisons.standard += 1;
+        if taken as f64 > (most as f64 * clocks_each).ceil() {
+            let taken = (taken as f64 / clocks_each * 100.0).ceil() / 100.0;
+            let message = format!("this line took {taken} {unit}, and may take {most}");
+            self.pending.push(Check::Within.error(message));
+        }
+        Ok(())
     }
 
     /// Gives the card the reset that a line implies.
@@ -217,8 +297,7 @@ impl<'a> Session<'a> {
             }
         }
         if let Some(expected) = expected {
-            self.result.comparisons.standard += 1;
-            let met = expected.matches(response);
+            let met = self.meets(expected, response);
             if !met && agrees && self.reference.excuses(expected) {
                 self.inconclusive.get_or_insert(format!(
                     "it expects {expected}, where this card may answer {response}: that depends on \
@@ -266,8 +345,7 @@ impl<'a> Session<'a> {
 
     fn compare_expected(&mut self, what: &str, actual: &[u8], expected: Option<&Pattern>) {
         let Some(expected) = expected else { return };
-        self.result.comparisons.standard += 1;
-        if !expected.matches(actual) {
+        if !self.meets(expected, actual) {
             let lines = difference::lines(actual, &expected.nearest(actual), None);
             let message = format!(
                 "{what} differs from the vector's\ncard      {}\nexpected  {expected}{lines}",
@@ -353,25 +431,22 @@ impl<'a> Session<'a> {
             && findings.iter().any(|finding| finding.rule == Check::Vector.id())
     }
 
-    fn outcome(self, evidence: Evidence, mut skipped: Option<String>) -> Execution {
+    fn outcome(self, evidence: Evidence, skipped: Option<String>) -> Execution {
         let mut result = self.result;
         let expectations;
         (result.findings, expectations) = self.ledger.close();
+        if self.test.declared.has_no_protocol {
+            // The UART's model reports last, and often the cause of all that came before.
+            result.findings.sort_by_key(|finding| finding.cycle);
+        }
         result.comparisons.standard += expectations;
         result.comparisons.wire = evidence.wire_comparisons;
         result.comparisons.blocks = evidence.block_comparisons;
         (result.cave_runs, result.margins) = (evidence.cave_runs, evidence.margins);
         result.cycles = self.target.cycle().unwrap_or(0);
-        if result.comparisons == Default::default() {
-            skipped.get_or_insert("nothing in it is checked on this target".into());
-        }
-        (result.status, result.reason) = match skipped {
-            _ if result.findings.iter().any(Finding::is_error) => (Status::Fail, None),
-            Some(reason) => (Status::Skip, Some(reason)),
-            None => (Status::Pass, None),
-        };
+        verdict::decide(&mut result, skipped, self.test.declared.xfail.as_deref());
         Execution {
-            record: result,
+            record: self.test.note_untested(result),
             activity: evidence.activity,
             memory: self.reference.card().profile().clone(),
         }

@@ -4,15 +4,23 @@ use crate::capabilities::{Block, Capabilities};
 use crate::checks::Check;
 use crate::vector::{Action, Operation, Step, Test};
 
+const PINS: &str = "simulated contacts";
+const BUS: &str = "ruim's firmware on simulated registers";
+
 pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
     if test.personalised && !target.personalised {
         return Some(
             "`set` and `profile` cannot reach a card that ruim did not personalise".into(),
         );
     }
-    let exact = test.needs_exact_timing;
-    if exact.uart && target.uart != Block::ExactTiming
-        || exact.cave && target.cave != Block::ExactTiming
+    let declared = &test.declared;
+    if declared.needs_registers && target.uart < Block::Registers
+        || declared.has_no_protocol && target.uart.min(target.cave) < Block::Registers
+    {
+        return Some(format!("it needs {BUS}"));
+    }
+    if declared.needs_exact_uart && target.uart != Block::ExactTiming
+        || declared.needs_exact_cave && target.cave != Block::ExactTiming
     {
         return Some("it needs the exact timing of ruim's own RTL".into());
     }
@@ -21,11 +29,10 @@ pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
 }
 
 fn lacks(step: &Step, target: Capabilities) -> Option<&'static str> {
-    const PINS: &str = "simulated contacts";
-    const BUS: &str = "ruim's firmware on simulated registers";
     let about_commands = [Check::ExpectedValue, Check::Vector].map(Check::id);
     let on_the_wire = !step.faults.is_empty()
-        || step.expects.iter().any(|expected| !about_commands.contains(&expected.rule));
+        || (step.expects.iter())
+            .any(|expected| expected.is_required && !about_commands.contains(&expected.rule));
     match &step.action {
         _ if on_the_wire && !target.contacts => Some(PINS),
         _ if step.cut.is_some() && !target.contacts && !target.reference_logic => Some(PINS),
@@ -36,7 +43,7 @@ fn lacks(step: &Step, target: Capabilities) -> Option<&'static str> {
         Action::Firmware(_) => (!target.has_firmware()).then_some(BUS),
         Action::Direct { operation, .. } => match operation {
             Operation::WaitClocks(_) | Operation::WaitEtus(_) => None,
-            Operation::Register { address, .. } => {
+            Operation::Register { address, .. } | Operation::Poll { address, .. } => {
                 (target.block_at(*address) < Block::Registers).then_some(BUS)
             }
             Operation::Irq | Operation::WaitForIrq => {

@@ -49,7 +49,7 @@ fn clocks(round: &RoundTrace, fixed_latency: bool) -> u64 {
 impl Observer for CaveScoreboard {
     fn see(&mut self, cycle: u64, event: Event<'_>, results: &mut Results) {
         match event {
-            Event::Reset => self.reset(),
+            Event::Reset { .. } => self.reset(),
             Event::Access(access) if !access.refused && access.address >= CAVE_REGS0 => {
                 self.access(access, cycle, results)
             }

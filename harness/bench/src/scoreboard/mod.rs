@@ -1,25 +1,33 @@
 //! Checks the design's blocks. A scoreboard watches the bus, the trace port and the characters on
 //! the line, and knows nothing of what firmware meant.
 
+mod bus;
 mod cave;
 mod uart;
+mod uart_model;
+
+pub use uart_model::PIPELINE_CLOCKS;
 
 use crate::apb::Access;
 use crate::capabilities::{Block, Capabilities};
 use crate::checks::Check;
 use crate::device::{Inputs, Outputs};
 use crate::target::Evidence;
+use bus::BusChecker;
 use cave::CaveScoreboard;
 use ruim_cave::State;
 use ruim_line::terminal;
 use ruim_results::{Finding, Side};
 use uart::UartScoreboard;
+use uart_model::UartModel;
 
 /// What scoreboards are shown.
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
-    /// RST has changed.
-    Reset,
+    /// RST has changed, or the test has ended.
+    Reset {
+        high: bool,
+    },
     /// Firmware boots, or stops.
     Firmware {
         running: bool,
@@ -28,7 +36,6 @@ pub enum Event<'a> {
     /// its rising edge found them.
     BusClock {
         inputs: &'a Inputs,
-        #[expect(dead_code, reason = "no scoreboard checks single clocks yet")]
         outputs: &'a Outputs,
     },
     /// An access has ended.
@@ -37,6 +44,12 @@ pub enum Event<'a> {
     Round(State),
     /// The card pulls I/O low.
     CardFalls,
+    /// The interrupt has changed, or in a test with no protocol any of these.
+    Levels {
+        terminal_low: bool,
+        card_low: bool,
+        irq: bool,
+    },
     Terminal(&'a terminal::Event),
 }
 
@@ -62,7 +75,15 @@ impl Scoreboards {
         if cave >= Block::Registers {
             observers.push(Box::new(CaveScoreboard::new(cave == Block::ExactTiming)));
         }
+        if uart.min(cave) >= Block::Registers {
+            observers.push(Box::new(BusChecker::new(uart == Block::ExactTiming)));
+        }
         Self { observers, results: Results::default() }
+    }
+
+    /// Holds the UART to its manual from the next reset, for a test with no protocol.
+    pub fn add_uart_model(&mut self, uart: Block) {
+        self.observers.push(Box::new(UartModel::new(uart == Block::ExactTiming)));
     }
 
     #[inline]

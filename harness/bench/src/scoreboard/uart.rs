@@ -1,6 +1,7 @@
 //! Follows the UART: each byte crosses it unchanged, once and in order, at the time that its
 //! registers say, and its flags tell the truth.
 
+use super::uart_model::{PIPELINE_CLOCKS, REPEAT_ETUS};
 use super::{Event, Observer, Results};
 use crate::apb::Access;
 use crate::checks::Check;
@@ -13,12 +14,6 @@ use ruim_line::terminal::Event as Terminal;
 use ruim_results::Finding;
 use std::collections::VecDeque;
 use std::ops::Range;
-
-/// A repetition starts no sooner than 2 etu after the test at 11 (ISO/IEC 7816-3 7.3).
-const REPEAT_ETUS: u64 = 13;
-
-/// The clocks that a user's UART may take from deciding on a character to its start edge.
-const PIPELINE_CLOCKS: u64 = 16;
 
 /// The latest start edge on the line, from which the UART times its next character.
 #[derive(Clone, Copy)]

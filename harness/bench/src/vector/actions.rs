@@ -1,7 +1,8 @@
 //! Parses the lines that do something.
 
-use super::line::{Parsed, Span};
-use super::{Action, Expectation, Operation, Pattern, cave_fields};
+use super::span::{Parsed, Span};
+use super::{Action, Duration, Expectation, Operation, Pattern, cave_fields};
+use crate::background::Stimulus;
 use crate::checks::CHECKS;
 use crate::firmware::{CaveRun, Setting};
 use crate::registers::REGISTERS;
@@ -16,7 +17,7 @@ const MOST_CYCLES: u64 = 1_000_000_000_000;
 type Parser = fn(Span<'_>, Option<Span<'_>>) -> Parsed<Action>;
 
 /// Each keyword, whether its line may have a `=>`, and its parser.
-pub const ACTIONS: [(&str, bool, Parser); 17] = [
+pub const ACTIONS: &[(&str, bool, Parser)] = &[
     ("reset", true, reset),
     ("pps", true, pps),
     ("cave", true, cave),
@@ -33,7 +34,9 @@ pub const ACTIONS: [(&str, bool, Parser); 17] = [
     ("resynch", false, |words, _| words.end().and(direct(Operation::Resynch))),
     ("write", true, |words, result| register(words, result, true)),
     ("read", true, |words, result| register(words, result, false)),
+    ("poll", false, poll),
     ("irq", true, irq),
+    ("meanwhile", false, |words, _| direct(Operation::Meanwhile(stimulus(words)?))),
 ];
 
 fn direct(operation: Operation) -> Parsed<Action> {
@@ -45,7 +48,7 @@ fn pattern(result: Option<Span<'_>>) -> Parsed<Option<Pattern>> {
 }
 
 /// A header of four or five bytes, then P3 bytes of data if there are any, then perhaps an Le.
-pub fn command(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+pub fn command(words: Span<'_>, result: Option<Span<'_>>, has_length: bool) -> Parsed<Action> {
     let bytes = words.hex()?;
     match bytes.as_slice() {
         [] | [_] | [_, _] | [_, _, _] => Err(words.error(format_args!(
@@ -53,7 +56,9 @@ pub fn command(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
             bytes.len()
         ))),
         [_, _, _, _, p3, data @ ..]
-            if !data.is_empty() && !matches!(data.len().checked_sub((*p3).into()), Some(0 | 1)) =>
+            if has_length
+                && !data.is_empty()
+                && !matches!(data.len().checked_sub((*p3).into()), Some(0 | 1)) =>
         {
             Err(words.error(format_args!(
                 "expected {p3} bytes of data, as P3={p3:02X} says, found {}",
@@ -106,7 +111,7 @@ fn cave(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
         for (name, bytes) in fields {
             let Some(value) = wanted.get(name) else { continue };
             let pattern = Pattern::parse(value)?;
-            if pattern.length().is_some_and(|length| length != bytes.len()) {
+            if pattern.lengths().flatten().any(|length| length != bytes.len()) {
                 return Err(value.expected(format_args!("{} bytes", bytes.len())));
             }
             expected.push((name, pattern));
@@ -130,13 +135,50 @@ fn proactive(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
     Ok(Action::Proactive(bytes))
 }
 
-fn wait(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
-    if words.is("irq") {
-        return direct(Operation::WaitForIrq);
-    }
+fn wait(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    direct(match words {
+        _ if words.is("irq") => Operation::WaitForIrq,
+        _ if words.is("terminal") => Operation::WaitForTerminal,
+        _ => match duration(words)? {
+            Duration::Clocks(count) => Operation::WaitClocks(count),
+            Duration::Etus(count) => Operation::WaitEtus(count),
+        },
+    })
+}
+
+/// `N [clocks|etu]`
+pub fn duration(mut words: Span<'_>) -> Parsed<Duration> {
     let count = words.word().number(0..=MOST_CYCLES)?;
     let etus = !words.is_empty() && words.one_of(&[("clocks", false), ("etu", true)])?;
-    direct(if etus { Operation::WaitEtus(count) } else { Operation::WaitClocks(count) })
+    Ok(if etus { Duration::Etus(count) } else { Duration::Clocks(count) })
+}
+
+fn stimulus(mut words: Span<'_>) -> Parsed<Stimulus> {
+    let kind = words.word().one_of(&["send", "pull", "refuse"].map(|kind| (kind, kind)))?;
+    let operand = words.before_options();
+    let options = words.options(match kind {
+        "send" => &["after", "parity", "gap"],
+        "pull" => &["after"],
+        _ => &["skip", "times", "start", "length"],
+    })?;
+    let after = options.number("after", 0..=MOST_CYCLES)?.unwrap_or(0);
+    Ok(match kind {
+        "send" => {
+            let parities = [("good", true), ("bad", false)];
+            let parity_ok =
+                options.get("parity").map_or(Ok(true), |word| word.one_of(&parities))?;
+            let gap =
+                options.number("gap", 10..=1_000_000)?.unwrap_or(if parity_ok { 12 } else { 13 });
+            Stimulus::Send { bytes: operand.hex()?, parity_ok, gap, after }
+        }
+        "pull" => Stimulus::Pull { clocks: operand.number(1..=MOST_CYCLES)?, after },
+        _ => Stimulus::Refuse {
+            skip: operand.end().and(options.number("skip", 0..=100_000))?.unwrap_or(0),
+            times: options.number("times", 0..=100_000)?.unwrap_or(1),
+            start: options.number("start", 0.0..=1e4)?.unwrap_or(10.5),
+            length: options.number("length", 0.1..=1e4)?.unwrap_or(1.5),
+        },
+    })
 }
 
 fn clock_stop(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
@@ -154,35 +196,46 @@ fn receive(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
     words.end()?;
     let result = result.ok_or_else(|| words.expected("`=>` and the bytes to receive"))?;
     let expected = Pattern::parse(result)?;
-    let count = expected.length().ok_or_else(|| result.expected("a fixed number of bytes"))?;
+    let first = expected.lengths().next().flatten();
+    let count = first.filter(|_| expected.lengths().all(|length| length == first));
+    let count = count.ok_or_else(|| result.expected("a fixed number of bytes"))?;
     Ok(Action::Direct { operation: Operation::Receive(count), expected: Some(expected) })
 }
 
+fn address(name: Span<'_>) -> Parsed<u8> {
+    match name.hex().as_deref() {
+        Ok(&[address]) => Ok(address),
+        _ => name.one_of(REGISTERS),
+    }
+}
+
+fn register_value(words: Span<'_>) -> Parsed<u32> {
+    let bytes = words.hex()?;
+    if bytes.len() > 4 {
+        return Err(words.expected("at most four bytes"));
+    }
+    Ok(bytes.iter().fold(0, |high, &byte| high << 8 | u32::from(byte)))
+}
+
 fn register(mut words: Span<'_>, result: Option<Span<'_>>, write: bool) -> Parsed<Action> {
-    let name = words.word();
-    let address = match name.hex().as_deref() {
-        Ok(&[address]) => address,
-        _ => name.one_of(REGISTERS)?,
-    };
-    let value = if write {
-        let bytes = words.hex()?;
-        if bytes.len() > 4 {
-            return Err(words.expected("at most four bytes"));
-        }
-        Some(bytes.iter().fold(0, |high, &byte| high << 8 | u32::from(byte)))
-    } else {
-        words.end().map(|()| None)?
-    };
-    let refused = result.is_some_and(|result| result.is("refused"));
-    let expected = match result.filter(|_| !refused) {
-        None => None,
-        Some(result) if write => return Err(result.expected("`refused`")),
+    let address = address(words.word())?;
+    let value = if write { Some(register_value(words)?) } else { words.end().map(|()| None)? };
+    let is_word = |length: Option<usize>| length.is_some_and(|length| length <= 4);
+    let (refused, expected) = match result {
+        None => (Some(false), None),
+        Some(result) if result.is("refused") => (Some(true), None),
+        Some(result) if result.is("either") => (None, None),
+        Some(result) if write => return Err(result.expected("`refused` or `either`")),
         Some(result) => match Pattern::parse(result)? {
-            word if word.length().is_some_and(|length| length <= 4) => Some(word.widened(4)),
-            _ => return Err(result.expected("at most four bytes, or `refused`")),
+            word if word.lengths().all(is_word) => (Some(false), Some(word.widened(4))),
+            _ => return Err(result.expected("at most four bytes, `refused` or `either`")),
         },
     };
     Ok(Action::Direct { operation: Operation::Register { address, value, refused }, expected })
+}
+
+fn poll(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    direct(Operation::Poll { address: address(words.word())?, bits: register_value(words)? })
 }
 
 fn irq(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
@@ -224,9 +277,9 @@ fn firmware(mut words: Span<'_>) -> Parsed<Setting> {
     words.word().one_of(&SETTINGS)?(words)
 }
 
-/// `expect RULE [card]`. A rule that either side can break is expected of the terminal unless the
+/// `expect RULE [card]`, or `allow`. A rule that either side can break is expected of the terminal unless the
 /// line says otherwise, so that an injected fault cannot excuse the card's own.
-pub fn expectation(mut words: Span<'_>) -> Parsed<Expectation> {
+pub fn expectation(mut words: Span<'_>, is_required: bool) -> Parsed<Expectation> {
     let ids = || RULES.iter().map(|rule| rule.id).chain(CHECKS.iter().map(|(id, _)| *id));
     let word = words.word();
     let rule =
@@ -235,5 +288,5 @@ pub fn expectation(mut words: Span<'_>) -> Parsed<Expectation> {
     let named = (!words.is_empty()).then(|| words.one_of(&sides)).transpose()?;
     let either = Rule::from_id(rule)
         .is_some_and(|rule| matches!(rule.info().culprit, Culprit::Sender | Culprit::Receiver));
-    Ok(Expectation { rule, culprit: either.then(|| named.unwrap_or(Side::Terminal)) })
+    Ok(Expectation { rule, culprit: either.then(|| named.unwrap_or(Side::Terminal)), is_required })
 }

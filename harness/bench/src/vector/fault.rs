@@ -1,6 +1,6 @@
 //! The `fault` and `cut` lines: what the terminal does wrong on purpose.
 
-use super::line::{Options, Parsed, Span};
+use super::span::{Options, Parsed, Span};
 use ruim_line::FaultKind;
 
 /// A `fault` line.

@@ -1,68 +1,230 @@
-//! Splits a vector file into lines and words, keeping each one's place for errors.
+//! Splits a vector file into lines, and keeps how each was written and reached.
 
-use ruim_text::hex;
-use std::fmt::Display;
-use std::ops::RangeInclusive;
-use std::str::FromStr;
+use super::span::{Parsed, Span, Syntax};
+use ruim_results::SourceLine;
+use ruim_text::Located;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
 
 /// With its continuations. The longest real line, a `set` of a 64 KiB file, has a fifth of this.
-const MOST_LINE_BYTES: usize = 1 << 20;
+pub const MOST_LINE_BYTES: usize = 1 << 20;
 
-/// A fault in the text, at a byte offset of the file.
-#[derive(Debug)]
-pub struct Syntax {
-    pub offset: usize,
-    pub message: String,
+/// How a line was reached.
+#[derive(Clone, Debug)]
+pub struct Context {
+    file: Arc<str>,
+    /// Where the files that it names are looked for.
+    folder: Arc<Path>,
+    /// The file and line of each `include` that led to it, the outermost first.
+    includes: Vec<(Arc<str>, usize)>,
+    /// The pass of each loop around it, as `N = 3`.
+    passes: Vec<String>,
 }
 
-pub type Parsed<T> = Result<T, Syntax>;
+impl Context {
+    pub fn of_file(name: &str, folder: &Path) -> Self {
+        Self { file: name.into(), folder: folder.into(), includes: Vec::new(), passes: Vec::new() }
+    }
 
-/// A line joined with its continuations. Comments and backslashes are blanked, so offsets hold.
-pub struct Line {
-    pub number: usize,
-    offset: usize,
-    text: String,
-}
-
-impl Line {
-    pub fn words(&self) -> Span<'_> {
-        Span { offset: self.offset, text: &self.text }.trimmed()
+    fn remarks(&self) -> Vec<String> {
+        let includes = self.includes.iter().rev();
+        let includes = includes.map(|(file, line)| format!("included from {file}:{line}"));
+        includes.chain(self.passes.iter().cloned()).collect()
     }
 }
 
-/// The lines that are not blank.
-pub fn lines(text: &str) -> impl Iterator<Item = Parsed<Line>> {
-    let mut physical = text.split_inclusive('\n');
-    let (mut number, mut offset) = (0, 0);
-    std::iter::from_fn(move || {
-        let mut line = Line { number: number + 1, offset, text: String::new() };
-        for part in physical.by_ref() {
-            number += 1;
-            offset += part.len();
+/// Zeros that stand in a line for a kept value, until the test runs.
+#[derive(Clone, Debug)]
+pub struct Hole {
+    pub offset: usize,
+    pub name: String,
+}
+
+impl Hole {
+    pub fn refusal(&self) -> Syntax {
+        let Self { offset, name } = self;
+        let limit = "can stand only for bytes that are sent, written or expected";
+        Syntax { offset: *offset, message: format!("`{name}` is a kept value, which {limit}") }
+    }
+}
+
+/// A line as it was written, and how it was reached.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    number: usize,
+    written: Box<str>,
+    context: Arc<Context>,
+}
+
+impl Origin {
+    /// The line as a finding shows it. Its number is in the test's own file, so for an included
+    /// line it is that of the `include`.
+    pub fn source(&self) -> SourceLine {
+        let code = self.written.lines().map(|part| without_comment(part).trim_end());
+        let words =
+            code.flat_map(|code| code.strip_suffix('\\').unwrap_or(code).split_whitespace());
+        let mut text = words.collect::<Vec<_>>().join(" ");
+        let (mut remarks, outermost) = (self.context.remarks(), self.context.includes.first());
+        if outermost.is_some() {
+            remarks.insert(0, format!("{}:{}", self.context.file, self.number));
+        }
+        if !remarks.is_empty() {
+            text += &format!("  # {}", remarks.join(", "));
+        }
+        SourceLine { line: outermost.map_or(self.number, |(_, line)| *line), text }
+    }
+}
+
+/// A line joined with its continuations.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub origin: Origin,
+    /// As written, with comments and backslashes blanked so that offsets hold; then names are replaced.
+    text: String,
+    /// For each replacement, where it now stands and how long the name was.
+    replaced: Vec<(Range<usize>, usize)>,
+    pub holes: Vec<Hole>,
+    /// Where the first word is, which is asked for often.
+    keyword: Range<usize>,
+}
+
+impl Line {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn words(&self) -> Span<'_> {
+        Span { offset: 0, text: &self.text }.trimmed()
+    }
+
+    pub fn keyword(&self) -> Span<'_> {
+        Span { offset: self.keyword.start, text: &self.text[self.keyword.clone()] }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.origin.context.folder
+    }
+
+    /// Replacements must go from left to right.
+    pub fn replace(&mut self, name: Range<usize>, value: &str) {
+        self.replaced.push((name.start..name.start + value.len(), name.len()));
+        self.text.replace_range(name, value);
+        self.keyword = first_word(&self.text);
+    }
+
+    /// This line with the hex that `value_of` gives in its holes.
+    pub fn filled(&self, value_of: impl Fn(&str) -> Option<String>) -> Option<Self> {
+        let mut line = self.clone();
+        for Hole { offset, name } in std::mem::take(&mut line.holes) {
+            let value = value_of(&name)?;
+            line.text.get(offset..offset + value.len())?;
+            line.text.replace_range(offset..offset + value.len(), &value);
+        }
+        Some(line)
+    }
+
+    pub fn refuse_holes(&self) -> Parsed<()> {
+        self.holes.first().map_or(Ok(()), |hole| Err(hole.refusal()))
+    }
+
+    /// The error at its place in the line as written.
+    pub fn locate(&self, Syntax { offset, mut message }: Syntax) -> Located {
+        let offset = self.replaced.iter().rev().fold(offset, |offset, (value, name_length)| {
+            match offset.checked_sub(value.end) {
+                Some(beyond) => value.start + name_length + beyond,
+                None => offset.min(value.start),
+            }
+        });
+        let remarks = self.origin.context.remarks();
+        if !remarks.is_empty() {
+            message += &format!(" ({})", remarks.join(", "));
+        }
+        let within = Located::at(&self.origin.context.file, &self.origin.written, offset, message);
+        Located { line: within.line + self.origin.number - 1, ..within }
+    }
+
+    /// That of the lines of a file which this line includes.
+    pub fn context_of_include(&self, name: &Arc<str>, path: &Path) -> Context {
+        let mut context = Context::clone(&self.origin.context);
+        context
+            .includes
+            .push((std::mem::replace(&mut context.file, Arc::clone(name)), self.origin.number));
+        Context { folder: path.parent().unwrap_or(Path::new("")).into(), ..context }
+    }
+
+    /// That of one pass of the loop which this line opens.
+    pub fn context_of_pass(&self, names: &[String], values: &[String]) -> Context {
+        let mut context = Context::clone(&self.origin.context);
+        let pairs = names.iter().zip(values).map(|(name, value)| format!("{name} = {value:.40}"));
+        context.passes.extend(pairs);
+        if names.is_empty() {
+            context.passes.push(format!("pass {}", values.concat()));
+        }
+        context
+    }
+}
+
+/// A place between two lines of a file.
+#[derive(Clone, Copy, Default)]
+pub struct Cursor {
+    offset: usize,
+    lines: usize,
+}
+
+impl Cursor {
+    /// The next line of `file` that is not blank.
+    pub fn next_line(
+        &mut self,
+        file: &str,
+        context: &Arc<Context>,
+    ) -> Result<Option<Line>, Located> {
+        let (mut start, mut text) = (*self, String::new());
+        for part in file[self.offset..].split_inclusive('\n') {
+            (self.offset, self.lines) = (self.offset + part.len(), self.lines + 1);
             let code = without_comment(part).trim_end();
             let continued = code.strip_suffix('\\');
-            line.text += continued.unwrap_or(code);
-            if line.text.len() > MOST_LINE_BYTES {
+            text += continued.unwrap_or(code);
+            if text.len() > MOST_LINE_BYTES {
                 let message = format!("expected a line of at most {MOST_LINE_BYTES} bytes");
-                return Some(Err(Syntax { offset: line.offset, message }));
+                return Err(Located::at(&context.file, file, start.offset, message));
             }
             if continued.is_some() {
-                line.text += &" ".repeat(offset - line.offset - line.text.len());
-            } else if line.text.trim().is_empty() {
-                line = Line { number: number + 1, offset, text: String::new() };
+                text += &" ".repeat(self.offset - start.offset - text.len());
+            } else if text.trim().is_empty() {
+                (start, text) = (*self, String::new());
             } else {
                 break;
             }
         }
-        (!line.text.trim().is_empty()).then_some(Ok(line))
-    })
+        Ok((!text.trim().is_empty()).then(|| Line {
+            origin: Origin {
+                number: start.lines + 1,
+                written: file[start.offset..self.offset].into(),
+                context: Arc::clone(context),
+            },
+            keyword: first_word(&text),
+            text,
+            replaced: Vec::new(),
+            holes: Vec::new(),
+        }))
+    }
+}
+
+fn first_word(text: &str) -> Range<usize> {
+    let word = Span { offset: 0, text }.trimmed().word();
+    word.offset..word.end_offset()
 }
 
 /// In a name or a value, `#` starts a comment only after a space and outside quotes.
 fn without_comment(line: &str) -> &str {
+    if !line.contains('#') {
+        return line;
+    }
     let keyword = line.split_whitespace().next().unwrap_or_default();
-    let free_text =
-        ["set", "test", "profile"].iter().any(|word| word.eq_ignore_ascii_case(keyword));
+    let free_text = ["set", "test", "profile", "include", "xfail", "function"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(keyword));
     let (mut quoted, mut after_space) = (false, true);
     for (offset, c) in line.char_indices() {
         if c == '#' && (!free_text || after_space && !quoted) {
@@ -72,146 +234,4 @@ fn without_comment(line: &str) -> &str {
         after_space = c.is_whitespace();
     }
     line
-}
-
-/// Part of a line.
-#[derive(Clone, Copy)]
-pub struct Span<'a> {
-    pub offset: usize,
-    pub text: &'a str,
-}
-
-impl<'a> Span<'a> {
-    fn trimmed(self) -> Self {
-        let text = self.text.trim_start();
-        Self { offset: self.offset + self.text.len() - text.len(), text: text.trim_end() }
-    }
-
-    fn split(self, at: usize, skip: usize) -> (Self, Self) {
-        let after = Self { offset: self.offset + at + skip, text: &self.text[at + skip..] };
-        (Self { text: &self.text[..at], ..self }.trimmed(), after.trimmed())
-    }
-
-    /// What stands before `separator`, and what after it if it is there.
-    pub fn split_once(self, separator: &str) -> (Self, Option<Self>) {
-        let parts = self.text.find(separator).map(|at| self.split(at, separator.len()));
-        parts.map_or((self, None), |(before, after)| (before, Some(after)))
-    }
-
-    /// Takes the next word, which is empty at the end of the line.
-    pub fn word(&mut self) -> Self {
-        let word;
-        (word, *self) =
-            self.split(self.text.find(char::is_whitespace).unwrap_or(self.text.len()), 0);
-        word
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.text.is_empty()
-    }
-
-    pub fn is(self, keyword: &str) -> bool {
-        self.text.eq_ignore_ascii_case(keyword)
-    }
-
-    pub fn error(self, message: impl Display) -> Syntax {
-        Syntax { offset: self.offset, message: message.to_string() }
-    }
-
-    pub fn expected(self, what: impl Display) -> Syntax {
-        if self.is_empty() {
-            return self.error(format_args!("expected {what}"));
-        }
-        let found: String = self.text.chars().take(40).flat_map(char::escape_debug).collect();
-        self.error(format_args!("expected {what}, found `{found}`"))
-    }
-
-    /// An error for a word that is none of `names`, with the nearest of them.
-    pub fn unknown<'n>(self, what: &str, names: impl IntoIterator<Item = &'n str>) -> Syntax {
-        let mut error = self.expected(what);
-        if let Some(nearest) =
-            ruim_text::nearest(&self.text.chars().take(40).collect::<String>(), names)
-        {
-            error.message += &format!("; did you mean `{nearest}`?");
-        }
-        error
-    }
-
-    pub fn end(self) -> Parsed<()> {
-        if self.is_empty() { Ok(()) } else { Err(self.expected("the end of the line")) }
-    }
-
-    /// The value that goes with this word.
-    pub fn one_of<T: Copy>(self, choices: &[(&str, T)]) -> Parsed<T> {
-        let names = || choices.iter().map(|(name, _)| *name);
-        let choice = choices.iter().find(|(name, _)| self.is(name));
-        choice.map(|(_, value)| *value).ok_or_else(|| {
-            self.unknown(&format!("one of {}", names().collect::<Vec<_>>().join(", ")), names())
-        })
-    }
-
-    /// A decimal number. A fraction may have a decimal comma.
-    pub fn number<T: FromStr + PartialOrd + Display>(self, range: RangeInclusive<T>) -> Parsed<T> {
-        let number = self.text.replace('_', "").replace(',', ".").parse().ok();
-        let what = || format!("a number from {} to {}", range.start(), range.end());
-        number.filter(|number| range.contains(number)).ok_or_else(|| self.expected(what()))
-    }
-
-    /// At least one byte.
-    pub fn hex(self) -> Parsed<Vec<u8>> {
-        match hex::parse(self.text) {
-            Ok(bytes) if bytes.is_empty() => Err(self.expected("bytes in hex")),
-            Ok(bytes) => Ok(bytes),
-            Err(error) => {
-                Err(Syntax { offset: self.offset + error.offset, message: error.message })
-            }
-        }
-    }
-
-    /// Reads the rest of the line as `name=value`, each name among `names`. A value may hold spaces.
-    pub fn options(self, names: &[&'static str]) -> Parsed<Options<'a>> {
-        let mut given: Vec<(&'static str, Span<'a>)> = Vec::new();
-        let mut rest = self;
-        while !rest.is_empty() {
-            let (name, Some(after)) = rest.split_once("=") else {
-                return Err(rest.expected("NAME=VALUE"));
-            };
-            let known = name.one_of(&names.iter().map(|&name| (name, name)).collect::<Vec<_>>())?;
-            if given.iter().any(|(earlier, _)| *earlier == known) {
-                return Err(name.error(format_args!("expected `{known}` only once")));
-            }
-            // The value runs up to the word before the next `=`.
-            let next_name =
-                |equals| after.text[..equals].trim_end().rfind(char::is_whitespace).unwrap_or(0);
-            let value;
-            (value, rest) =
-                after.split(after.text.find('=').map_or(after.text.len(), next_name), 0);
-            given.push((known, value));
-        }
-        Ok(Options { given, end: rest })
-    }
-}
-
-/// The `name=value` parts of a line.
-pub struct Options<'a> {
-    given: Vec<(&'static str, Span<'a>)>,
-    end: Span<'a>,
-}
-
-impl<'a> Options<'a> {
-    pub fn get(&self, name: &str) -> Option<Span<'a>> {
-        self.given.iter().find(|(given, _)| *given == name).map(|(_, value)| *value)
-    }
-
-    pub fn require(&self, name: &str) -> Parsed<Span<'a>> {
-        self.get(name).ok_or_else(|| self.end.expected(format_args!("`{name}=`")))
-    }
-
-    pub fn number<T: FromStr + PartialOrd + Display>(
-        &self,
-        name: &str,
-        range: RangeInclusive<T>,
-    ) -> Parsed<Option<T>> {
-        self.get(name).map(|value| value.number(range)).transpose()
-    }
 }

@@ -1,20 +1,24 @@
 //! The vector language: tests as text, and as the steps that they parse into.
 
 mod actions;
+mod expand;
 mod fault;
 mod file;
 mod line;
+mod parser;
 mod pattern;
+mod span;
+mod step;
 
 pub use fault::{Cut, Fault};
 pub use file::VectorFile;
 pub use pattern::Pattern;
 
+use crate::background::Stimulus;
 use crate::firmware::{CaveRun, Setting};
 use ruim_card::Profile;
 use ruim_cave::State;
 use ruim_iso7816::{Rate, Side};
-use ruim_results::SourceLine;
 
 /// One test: a card, and what is done to it.
 #[derive(Clone, Debug)]
@@ -26,12 +30,12 @@ pub struct Test {
     pub(crate) written_for: Profile,
     /// Whether a `set` or `profile` line made the card differ from the run's.
     pub personalised: bool,
-    pub(crate) needs_exact_timing: ExactTiming,
+    pub(crate) declared: Declared,
     pub(crate) steps: Vec<Step>,
 }
 
 impl Test {
-    /// The commands that it sends, in order.
+    /// The commands that it sends, in order. Zeros stand for values that it keeps as it runs.
     pub fn commands(&self) -> impl Iterator<Item = &[u8]> {
         self.steps.iter().filter_map(|step| match &step.action {
             Action::Command { bytes, .. } => Some(bytes.as_slice()),
@@ -47,14 +51,23 @@ impl Test {
     }
 }
 
-/// A line that does something, with the `fault`, `cut` and `expect` lines before it.
+/// A line that does something, with the `fault`, `cut`, `expect` and `allow` lines before it.
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
-    pub source: SourceLine,
+    pub origin: line::Origin,
     pub action: Action,
     pub faults: Vec<Fault>,
     pub cut: Option<Cut>,
     pub expects: Vec<Expectation>,
+    pub within: Option<Duration>,
+    /// The line, if it uses kept values. It is parsed again when they are known.
+    template: Option<Box<line::Line>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Duration {
+    Clocks(u64),
+    Etus(u64),
 }
 
 #[derive(Clone, Debug)]
@@ -87,11 +100,19 @@ pub(crate) enum Action {
     },
 }
 
-/// The blocks whose timing a test measures to the clock.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct ExactTiming {
-    pub uart: bool,
-    pub cave: bool,
+/// What a test says of itself.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Declared {
+    /// What goes untested if it is skipped.
+    pub function: String,
+    /// Whether it measures that block's timing to the clock.
+    pub needs_exact_uart: bool,
+    pub needs_exact_cave: bool,
+    /// Whether it holds the UART to its manual, beyond what the standard asks of a card.
+    pub needs_registers: bool,
+    pub has_no_protocol: bool,
+    /// Why it must fail.
+    pub xfail: Option<String>,
 }
 
 /// Work on the contacts or the bus, below the level of commands.
@@ -101,6 +122,16 @@ pub enum Operation {
     WaitClocks(u64),
     WaitEtus(u64),
     WaitForIrq,
+    /// Until the terminal has done what the `meanwhile` lines so far ask.
+    WaitForTerminal,
+    /// Reads a register now and then, until all these bits are set.
+    Poll {
+        address: u8,
+        bits: u32,
+    },
+    /// From now on there is no firmware, no protocol and no monitor.
+    DropProtocol,
+    Meanwhile(Stimulus),
     /// The terminal holds I/O low for so many clocks.
     Pull(u64),
     ClockStop {
@@ -112,21 +143,23 @@ pub enum Operation {
     Receive(usize),
     Ifsd(u8),
     Resynch,
-    /// A write if there is a value. `refused` says that it must end in PSLVERR.
+    /// A write if there is a value. `refused` says whether it must end in PSLVERR, if that is known.
     Register {
         address: u8,
         value: Option<u32>,
-        refused: bool,
+        refused: Option<bool>,
     },
     Irq,
 }
 
-/// A finding that a line must raise.
+/// A finding that a line may raise.
 #[derive(Clone, Debug)]
 pub(crate) struct Expectation {
     pub rule: &'static str,
     /// Who must be at fault, for a rule that either side can break.
     pub culprit: Option<Side>,
+    /// Whether it must.
+    pub is_required: bool,
 }
 
 /// The fields of a CAVE state as a `cave` line names them, and their bytes.
@@ -140,6 +173,10 @@ pub(crate) fn cave_fields(state: State) -> [(&'static str, Vec<u8>); 4] {
 }
 
 impl Step {
+    pub fn uses_kept_values(&self) -> bool {
+        self.template.is_some()
+    }
+
     pub fn has_expected_value(&self) -> bool {
         use Action::*;
         matches!(

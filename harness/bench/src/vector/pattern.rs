@@ -1,95 +1,109 @@
-//! Expected bytes, in which `?` is any nibble and `*` any number of bytes.
+//! Expected bytes. `?` is any nibble, `*` any number of bytes, `@NAME:N` any N bytes, which are
+//! kept, and `|` parts alternatives.
 
-use super::line::{Parsed, Span, Syntax};
+use super::span::{Parsed, Span, Syntax};
 use ruim_text::hex;
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The most bytes that one name keeps: a whole response.
+const MOST_KEPT: usize = 258;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Byte {
     value: u8,
     mask: u8,
 }
 
-/// The runs of bytes between the stars; there is always at least one, perhaps empty.
+/// Bytes that are kept under a name.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pattern(Vec<Vec<Byte>>);
+struct Kept {
+    name: String,
+    length: usize,
+    run: usize,
+    offset: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Alternative {
+    /// The runs of bytes between the stars; there is always at least one, perhaps empty.
+    runs: Vec<Vec<Byte>>,
+    kept: Vec<Kept>,
+}
+
+/// At least one alternative. All keep the same names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern(Vec<Alternative>);
 
 fn fits(run: &[Byte], bytes: &[u8]) -> bool {
     run.len() == bytes.len()
         && run.iter().zip(bytes).all(|(wanted, byte)| byte & wanted.mask == wanted.value)
 }
 
-impl Pattern {
-    pub(super) fn parse(span: Span<'_>) -> Parsed<Self> {
-        let (mut runs, mut run) = (Vec::new(), Vec::new());
-        for (group_offset, group) in hex::groups(span.text) {
-            let error = |at: usize, message: String| Syntax {
-                offset: span.offset + group_offset + at,
-                message,
-            };
-            let mut high: Option<Byte> = None;
-            for (at, c) in group.char_indices() {
-                let nibble = match (c, c.to_digit(16)) {
-                    ('*', _) if high.is_none() => {
-                        runs.push(std::mem::take(&mut run));
-                        continue;
-                    }
-                    ('?', _) => Byte { value: 0, mask: 0 },
-                    (_, Some(digit)) => Byte { value: digit as u8, mask: 0xF },
-                    _ => {
-                        return Err(error(at, format!("expected a hex digit or `?`, found {c:?}")));
-                    }
-                };
-                match high.take() {
-                    None => high = Some(nibble),
-                    Some(high) => run.push(Byte {
-                        value: high.value << 4 | nibble.value,
-                        mask: high.mask << 4 | nibble.mask,
-                    }),
-                }
+/// Takes the `NAME:N` that follows an `@`.
+fn name_and_length<'a>(words: &mut Span<'a>) -> Parsed<(&'a str, usize)> {
+    let place = *words;
+    let name = words.identifier();
+    if !name.is_name() || !words.skip(":") {
+        return Err(place.expected("NAME:LENGTH after `@`"));
+    }
+    Ok((name.text, words.identifier().number(1..=MOST_KEPT)?))
+}
+
+/// The names that the text after a `=>` keeps, with their lengths.
+pub fn kept_names(result: Span<'_>) -> impl Iterator<Item = (&str, usize)> {
+    let after_signs =
+        std::iter::successors(result.split_once("@").1, |rest| rest.split_once("@").1);
+    after_signs.filter_map(|mut rest| name_and_length(&mut rest).ok())
+}
+
+impl Alternative {
+    fn parse(span: Span<'_>) -> Parsed<Self> {
+        let mut parsed = Self { runs: Vec::new(), kept: Vec::new() };
+        let (mut run, mut rest) = (Vec::new(), span);
+        loop {
+            let (plain, after) = rest.split_once("@");
+            read_bytes(plain, &mut run, &mut parsed.runs)?;
+            let Some(after) = after else { break };
+            rest = after;
+            let (name, length) = name_and_length(&mut rest)?;
+            if parsed.kept.iter().any(|earlier| earlier.name == name) {
+                return Err(after.error(format_args!("expected `{name}` only once")));
             }
-            if high.is_some() {
-                return Err(error(0, "expected two digits a byte".into()));
-            }
+            let (index, offset) = (parsed.runs.len(), run.len());
+            parsed.kept.push(Kept { name: name.into(), length, run: index, offset });
+            run.resize(offset + length, Byte::default());
         }
-        if runs.is_empty() && run.is_empty() {
+        if parsed.runs.is_empty() && run.is_empty() {
             return Err(span.expected("bytes in hex after `=>`"));
         }
-        runs.push(run);
-        Ok(Self(runs))
+        parsed.runs.push(run);
+        parsed.kept.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(parsed)
     }
 
-    /// How many bytes it matches, unless it has a star.
-    pub(super) fn length(&self) -> Option<usize> {
-        (self.0.len() == 1).then(|| self.0[0].len())
+    fn length(&self) -> Option<usize> {
+        (self.runs.len() == 1).then(|| self.runs[0].len())
     }
 
-    /// The same number, with zeros before it up to `length` bytes.
-    pub(super) fn widened(mut self, length: usize) -> Self {
-        let missing = length.saturating_sub(self.0[0].len());
-        self.0[0].splice(..0, vec![Byte { value: 0, mask: 0xFF }; missing]);
-        self
-    }
-
-    pub fn matches(&self, bytes: &[u8]) -> bool {
-        let [first, middle @ .., last] = self.0.as_slice() else {
-            return fits(&self.0[0], bytes);
+    /// If it matches, where each run begins.
+    fn place(&self, bytes: &[u8]) -> Option<Vec<usize>> {
+        let [first, middle @ .., last] = self.runs.as_slice() else {
+            return fits(&self.runs[0], bytes).then(|| vec![0]);
         };
-        let Some(spare) = bytes.len().checked_sub(first.len() + last.len()) else {
-            return false;
-        };
-        let (head, rest) = bytes.split_at(first.len());
-        let (between, tail) = rest.split_at(spare);
-        let after = |rest: &'_ [u8], run: &[Byte]| {
-            (run.len()..=rest.len()).find(|&end| fits(run, &rest[end - run.len()..end]))
-        };
-        let placed = middle.iter().try_fold(between, |rest, run| Some(&rest[after(rest, run)?..]));
-        fits(first, head) && fits(last, tail) && placed.is_some()
+        let tail = first.len() + bytes.len().checked_sub(first.len() + last.len())?;
+        let (mut starts, mut from) = (vec![0], first.len());
+        for run in middle {
+            let latest = tail.checked_sub(run.len())?;
+            let start = (from..=latest).find(|&at| fits(run, &bytes[at..at + run.len()]))?;
+            starts.push(start);
+            from = start + run.len();
+        }
+        starts.push(tail);
+        (fits(first, &bytes[..first.len()]) && fits(last, &bytes[tail..])).then_some(starts)
     }
 
-    /// `bytes`, changed as little as makes its two ends match, to name the fields that differ.
-    pub(crate) fn nearest(&self, bytes: &[u8]) -> Vec<u8> {
-        let (first, last) = (&self.0[0], &self.0[self.0.len() - 1]);
+    fn nearest(&self, bytes: &[u8]) -> Vec<u8> {
+        let (first, last) = (&self.runs[0], &self.runs[self.runs.len() - 1]);
         let mut nearest = bytes.to_vec();
         nearest.resize(self.length().unwrap_or(bytes.len().max(first.len() + last.len())), 0);
         let tail = nearest.len() - last.len();
@@ -100,21 +114,111 @@ impl Pattern {
     }
 }
 
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, run) in self.0.iter().enumerate() {
-            if index > 0 {
-                f.write_str("*")?;
-            }
-            for (Byte { value, mask }, shift) in run.iter().flat_map(|byte| [(byte, 4), (byte, 0)])
-            {
-                match mask >> shift & 0xF {
-                    0 => f.write_str("?")?,
-                    _ => write!(f, "{:X}", value >> shift & 0xF)?,
+/// Adds to `run`, which a star moves to the end of `runs`.
+fn read_bytes(span: Span<'_>, run: &mut Vec<Byte>, runs: &mut Vec<Vec<Byte>>) -> Parsed<()> {
+    for (group_offset, group) in hex::groups(span.text) {
+        let error = |at: usize, message: String| Syntax {
+            offset: span.offset + group_offset + at,
+            message,
+        };
+        let mut high: Option<Byte> = None;
+        for (at, c) in group.char_indices() {
+            let nibble = match (c, c.to_digit(16)) {
+                ('*', _) if high.is_none() => {
+                    runs.push(std::mem::take(run));
+                    continue;
                 }
+                ('?', _) => Byte::default(),
+                (_, Some(digit)) => Byte { value: digit as u8, mask: 0xF },
+                _ => return Err(error(at, format!("expected a hex digit or `?`, found {c:?}"))),
+            };
+            match high.take() {
+                None => high = Some(nibble),
+                Some(high) => run.push(Byte {
+                    value: high.value << 4 | nibble.value,
+                    mask: high.mask << 4 | nibble.mask,
+                }),
             }
         }
-        Ok(())
+        if high.is_some() {
+            return Err(error(0, "expected two digits a byte".into()));
+        }
+    }
+    Ok(())
+}
+
+impl Pattern {
+    pub(super) fn parse(span: Span<'_>) -> Parsed<Self> {
+        let (mut alternatives, mut rest) = (Vec::<Alternative>::new(), Some(span));
+        while let Some(list) = rest {
+            let text;
+            (text, rest) = list.split_once("|");
+            let next = Alternative::parse(text)?;
+            let names = |of: &Alternative| {
+                of.kept.iter().map(|kept| (kept.name.clone(), kept.length)).collect::<Vec<_>>()
+            };
+            if alternatives.first().is_some_and(|first| names(first) != names(&next)) {
+                return Err(text.error("expected every alternative to keep the same values"));
+            }
+            alternatives.push(next);
+        }
+        Ok(Self(alternatives))
+    }
+
+    /// How many bytes each alternative matches, unless it has a star.
+    pub(super) fn lengths(&self) -> impl Iterator<Item = Option<usize>> {
+        self.0.iter().map(Alternative::length)
+    }
+
+    /// The same numbers, with zeros before them up to `length` bytes.
+    pub(super) fn widened(mut self, length: usize) -> Self {
+        for Alternative { runs, kept } in &mut self.0 {
+            let missing = length.saturating_sub(runs[0].len());
+            runs[0].splice(..0, vec![Byte { value: 0, mask: 0xFF }; missing]);
+            kept.iter_mut().for_each(|kept| kept.offset += missing);
+        }
+        self
+    }
+
+    pub fn matches(&self, bytes: &[u8]) -> bool {
+        self.0.iter().any(|alternative| alternative.place(bytes).is_some())
+    }
+
+    /// Each name that it keeps, with its value in `bytes` if they match.
+    pub(crate) fn kept<'a>(
+        &self,
+        bytes: &'a [u8],
+    ) -> impl Iterator<Item = (&str, Option<&'a [u8]>)> {
+        let placed = self.0.iter().find_map(|each| Some((each, Some(each.place(bytes)?))));
+        let (alternative, starts) = placed.unwrap_or((&self.0[0], None));
+        alternative.kept.iter().map(move |Kept { name, length, run, offset }| {
+            let value = starts.as_ref().map(|starts| &bytes[starts[*run] + offset..][..*length]);
+            (name.as_str(), value)
+        })
+    }
+
+    /// `bytes`, changed as little as makes its two ends match, to name the fields that differ.
+    pub(crate) fn nearest(&self, bytes: &[u8]) -> Vec<u8> {
+        let changes = |near: &Vec<u8>| {
+            near.len().abs_diff(bytes.len())
+                + near.iter().zip(bytes).filter(|(a, b)| a != b).count()
+        };
+        self.0.iter().map(|each| each.nearest(bytes)).min_by_key(changes).unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = |Byte { value, mask }: &Byte| {
+            [4, 0].map(|shift| match mask >> shift & 0xF {
+                0 => "?".into(),
+                _ => format!("{:X}", value >> shift & 0xF),
+            })
+        };
+        let run = |run: &Vec<Byte>| run.iter().flat_map(digits).collect::<String>();
+        let alternative =
+            |each: &Alternative| each.runs.iter().map(run).collect::<Vec<_>>().join("*");
+        f.write_str(&self.0.iter().map(alternative).collect::<Vec<_>>().join("|"))
     }
 }
 
@@ -132,10 +236,22 @@ fn wildcards_match_what_they_should_and_no_more() {
         ("62*8302*8A01*9000", "620183023F008A019000", true),
         ("62*8A01*8302*9000", "620183023F008A019000", false),
         ("**", "", true),
+        ("9F?? | 61??", "6117", true),
+        ("9F?? | 61??", "6C17", false),
     ];
     for (text, bytes, matches) in cases {
         let pattern = Pattern::parse(Span { offset: 0, text }).unwrap();
         assert_eq!(pattern.matches(&hex::parse(bytes).unwrap()), matches, "{text} on {bytes}");
         assert_eq!(pattern.to_string(), text.replace(' ', ""));
     }
+}
+
+#[test]
+fn a_kept_value_comes_from_the_alternative_that_matched() {
+    let text = "@ID:2 @SW:1 | 62 * 8302 @ID:2 * @SW:1 00";
+    let pattern = Pattern::parse(Span { offset: 0, text }).unwrap();
+    let response = hex::parse("620183023F008A019000").unwrap();
+    let kept: Vec<_> = pattern.kept(&response).collect();
+    assert_eq!(kept, [("ID", Some(&[0x3F, 0][..])), ("SW", Some(&[0x90]))]);
+    assert!(pattern.kept(&[1]).all(|(_, value)| value.is_none()));
 }

@@ -29,18 +29,19 @@ pub struct Theme {
     /// The first edition that has its commands.
     edition: Edition,
     needs: fn(&Subject) -> bool,
-    scenario: Scenario,
+    /// `None` for the theme that works the registers, and sends no command.
+    pub scenario: Option<Scenario>,
 }
 
 const fn theme(name: &'static str, weight: u32, edition: Edition, scenario: Scenario) -> Theme {
-    Theme { name, weight, is_noisy: false, edition, needs: |_| true, scenario }
+    Theme { name, weight, is_noisy: false, edition, needs: |_| true, scenario: Some(scenario) }
 }
 
 const fn can_be_changed(subject: &Subject) -> bool {
     !matches!(subject, Subject::Reader { .. })
 }
 
-pub static THEMES: [Theme; 9] = [
+pub static THEMES: &[Theme] = &[
     theme("files", 4, Rev0, files::visit),
     Theme { needs: can_be_changed, ..theme("codes", 2, Rev0, codes::manage) },
     theme("cave", 4, Rev0, cave::authenticate),
@@ -50,6 +51,14 @@ pub static THEMES: [Theme; 9] = [
     Theme { needs: can_be_changed, ..theme("usim", 4, Uicc, usim::use_application) },
     Theme { needs: Subject::is_personalised, ..theme("core", 4, Rev0, core::run_alone) },
     Theme { needs: Subject::has_pins, is_noisy: true, ..theme("line", 4, Rev0, files::visit) },
+    Theme {
+        name: "registers",
+        weight: 5,
+        is_noisy: false,
+        edition: Rev0,
+        needs: Subject::has_firmware,
+        scenario: None,
+    },
 ];
 
 impl Theme {
@@ -70,7 +79,7 @@ impl Theme {
             let theme = if is_own { self } else { handset.dice.weighted(others) };
             let speaks_uicc = handset.edition() == Uicc && handset.dice.chance(60);
             handset.class = if speaks_uicc { 0x00 } else { GSM };
-            (theme.scenario)(handset);
+            theme.scenario.and_then(|scenario| scenario(handset));
         }
     }
 }
