@@ -81,6 +81,10 @@ impl TargetFactory for Simulation {
         self.design.notes()
     }
 
+    fn has_reference(&self) -> bool {
+        self.design.reference()
+    }
+
     fn has_waves(&self) -> bool {
         true
     }

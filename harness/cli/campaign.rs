@@ -36,7 +36,7 @@ impl CampaignArgs {
         selection: &'a Selection,
     ) -> Campaign<'a> {
         let mut campaign = Campaign::new(factory, selection);
-        campaign.runner.reference = !self.target.no_reference;
+        campaign.runner.reference &= !self.target.no_reference;
         campaign.waves.clone_from(&self.target.waves);
         campaign.reruns = if self.outputs.takes_stdout() { 0 } else { MOST_RERUNS };
         campaign.target_options = self.target.words();

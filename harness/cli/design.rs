@@ -1,6 +1,7 @@
 //! The options that choose the design to simulate.
 
 use crate::interrupt;
+use anyhow::ensure;
 use ruim::design::{Design, Variant};
 use std::io::Write;
 use std::path::PathBuf;
@@ -13,6 +14,9 @@ pub struct DesignArgs {
     /// A design file that describes your own card, UART or CAVE core; `ruim dut` writes one
     #[arg(long, value_name = "FILE", conflicts_with = "rtl")]
     pub dut: Option<PathBuf>,
+    /// Show Verilator's warnings about the sources of --dut or --rtl, on standard error
+    #[arg(long)]
+    pub lint: bool,
 }
 
 impl DesignArgs {
@@ -22,6 +26,12 @@ impl DesignArgs {
             (None, Some(folder)) => Design::from_rtl(folder)?,
             (None, None) => Design::built_in(),
         };
+        if self.lint {
+            ensure!(self.dut.is_some() || self.rtl.is_some(), "--lint needs --dut or --rtl");
+            let warnings = design.lint()?;
+            let shown = if warnings.is_empty() { "Verilator has no warnings" } else { &warnings };
+            writeln!(std::io::stderr(), "{}", shown.trim_end())?;
+        }
         Ok(design.interrupted_by(interrupt::flag()).on_build(announce_build))
     }
 }

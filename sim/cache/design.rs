@@ -1,6 +1,6 @@
 //! Runs Verilator on a design, and decides when an earlier result still holds.
 
-use super::{Cache, digest};
+use super::{Cache, DpiSources, digest};
 use crate::verilate::{BENCH_MODULES, Bench, RECIPE, Variant, Verilator, succeed};
 use crate::verilated::Model;
 use ruim_design::Port;
@@ -15,6 +15,7 @@ pub struct Sources {
     /// Files, include folders, defines and other options.
     pub arguments: Vec<OsString>,
     pub bench: Bench,
+    pub dpi: DpiSources,
     /// What names in the arguments are relative to, if not the working folder.
     pub folder: Option<PathBuf>,
 }
@@ -22,7 +23,7 @@ pub struct Sources {
 impl Sources {
     /// A design whose top is `ruim_top`.
     pub fn of_ruim_top(arguments: Vec<OsString>) -> Self {
-        Self { arguments, bench: Bench::of_ruim_top(), folder: None }
+        Self { arguments, bench: Bench::of_ruim_top(), dpi: DpiSources::default(), folder: None }
     }
 
     fn folder(&self) -> io::Result<PathBuf> {
@@ -88,6 +89,13 @@ impl Cache {
         Ok(Elaboration { ports: Port::from_header(&fs::read_to_string(header)?), files })
     }
 
+    /// All that Verilator's lint says of a design. Its arguments must name its top.
+    pub fn lint(&self, sources: &Sources) -> io::Result<String> {
+        let mut command = self.verilator_for(sources).command(&sources.bench);
+        let said = command.args(["--lint-only", "-Wall"]).args(&sources.arguments).output()?.stderr;
+        Ok(String::from_utf8_lossy(&said).into_owned())
+    }
+
     /// The design's model. `on_build` is called if it has to be built first.
     pub fn model(
         &self,
@@ -97,6 +105,8 @@ impl Cache {
     ) -> io::Result<Model> {
         // Here places count, since the model names them in its messages and its coverage.
         let text = self.preprocessed(sources, variant.verilator_flags())?;
+        let dpi = FilesRead::now(self.dpi_files(&sources.dpi)?);
+        let text = text + &dpi.list() + &dpi.digest;
         let key =
             digest([self.toolchain()?, &self.verilator.identity(), &text, &format!("{sources:?}")]);
         let verilate = |scratch: &Path| {

@@ -2,8 +2,11 @@
 
 mod compile;
 mod design;
+mod dpi;
+mod limit;
 
 pub use design::{Elaboration, FilesRead, Sources};
+pub use dpi::DpiSources;
 pub use ruim_text::digest;
 
 use crate::verilate::{Compiler, Verilator};
@@ -15,6 +18,8 @@ use std::{env, fs};
 /// The folder of built designs, and the tools that fill it. Several processes may share one.
 pub struct Cache {
     folder: PathBuf,
+    /// How many bytes it may hold.
+    limit: u64,
     verilator: Verilator,
     compiler: Compiler,
     toolchain: OnceLock<String>,
@@ -33,6 +38,7 @@ impl Cache {
         fs::create_dir_all(&folder).map_err(|error| unusable(&folder, error))?;
         Ok(Self {
             folder,
+            limit: limit::from_environment()?,
             verilator: Verilator::find()?,
             compiler: Compiler::from_environment(),
             toolchain: OnceLock::new(),
@@ -54,13 +60,16 @@ impl Cache {
     }
 
     fn existing(&self, name: &str) -> Option<PathBuf> {
-        Some(self.folder.join(name)).filter(|path| path.exists())
+        Some(self.folder.join(name))
+            .filter(|path| path.exists())
+            .inspect(|path| limit::mark_used(path))
     }
 
     /// Moves an entry into place, where another process may have just put its like.
     fn publish(&self, made: &Path, name: &str) -> io::Result<PathBuf> {
         let path = self.folder.join(name);
         fs::rename(made, &path).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
+        limit::trim(&self.folder, self.limit, &path);
         Ok(path)
     }
 

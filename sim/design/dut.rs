@@ -2,25 +2,47 @@
 
 use super::rtl::{built_in_rtl, rtl_files, sources_of};
 use super::{Custom, Design};
-use crate::cache::{Cache, Elaboration, Sources, digest};
-use crate::verilate::RUIM_TOP_INSTANCE;
+use crate::cache::{Cache, DpiSources, Elaboration, FilesRead, Sources, digest};
+use crate::verilate::{Bench, RUIM_TOP_INSTANCE};
+use crate::verilated::Setup;
 use ruim_bench::Hardware;
 use ruim_design::{DesignFile, DutKind, OWN_PREFIX, Wrapper, verilog};
-use std::ffi::OsString;
+use std::ffi::{CString, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     let file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
-    let inputs = file.inputs()?;
-    let (cache, mut sources) = (Cache::open()?, sources_of(&inputs));
-    let found = elaborate(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
-        let text = cache.text(&sources).unwrap_or_default();
-        file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
-    })?;
+    let set = file.source_set()?;
+    let (cache, mut sources) = (Cache::open()?, sources_of(&set.verilog));
+    sources.bench.timing = file.timing();
+    let (alone, found) =
+        elaborate(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
+            let text = cache.text(&sources).unwrap_or_default();
+            file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
+        })?;
     let wrapper = file.wrapper(&found.ports)?;
 
-    sources.bench.instance.clear();
+    let setup = Setup {
+        plusargs: file
+            .plusargs()
+            .iter()
+            .map(|word| CString::new(word.as_str()))
+            .collect::<Result<_, _>>()?,
+        card_half_period_ps: file.card_half_period_ps(),
+        half_periods_ps: file.half_periods_ps(),
+        nets: wrapper.nets.clone(),
+    };
+    sources.bench = Bench {
+        instance: String::new(),
+        wrapper: wrapper.module.clone(),
+        clocks: setup.half_periods_ps.len(),
+        signals_in: setup.nets.first_values().len(),
+        signals_out: setup.nets.outputs(),
+        timing: file.timing(),
+        fine_time: setup.card_half_period_ps.is_some() || !setup.half_periods_ps.is_empty(),
+        terminal: file.dut_kind() == DutKind::Terminal,
+    };
     // Ours come first, where no macro or directive of the user's reaches them.
     if file.dut_kind().replaces().is_some() {
         let (ours, instance) = rest_of_our_rtl(&cache, file.dut_kind().replaces())?;
@@ -28,21 +50,31 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         sources.bench.instance = instance;
     }
     sources.bench.instance += wrapper.instance.as_deref().unwrap_or_default();
-    sources.bench.wrapper.clone_from(&wrapper.module);
+    sources.dpi = DpiSources { files: set.dpi, options: set.c_options, top: file.top().into() };
+    let files = FilesRead::now([found.files.paths, cache.dpi_files(&sources.dpi)?].concat());
 
     let loose = |kind| file.dut_kind() == kind && !file.exact_timing;
     let hardware = match file.dut_kind() {
-        DutKind::Card => Hardware::WholeCard,
+        DutKind::Card | DutKind::Terminal => Hardware::WholeCard,
         _ => Hardware::Blocks {
             exact_uart_timing: !loose(DutKind::Uart),
             exact_cave_timing: !loose(DutKind::Cave),
         },
     };
-    let custom =
-        Custom { rtl_folder: None, cache, sources, files: found.files, data: inputs.data.into() };
+    let custom = Custom {
+        rtl_folder: None,
+        cache,
+        sources,
+        files,
+        data: set.verilog.data.into(),
+        alone,
+        setup: setup.into(),
+    };
     Ok(Design {
         custom: Some(custom),
         capabilities: hardware.into(),
+        kind: Some(file.dut_kind()),
+        reference: file.reference(),
         notes: notes(&file, &wrapper),
         ..Design::built_in()
     })
@@ -71,16 +103,15 @@ fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
 
 /// Elaborates a design, with `top` naming its top. A `.v` file is taken for SystemVerilog, as is
 /// Verilator's way; if that fails and plain Verilog does better, `sources` are changed to say so.
+/// Also returns the sources with `top`.
 pub fn elaborate(
     cache: &Cache,
     sources: &mut Sources,
     top: &[OsString],
-) -> io::Result<Elaboration> {
+) -> io::Result<(Sources, Elaboration)> {
     let attempt = |sources: &Sources| {
-        cache.elaborate(&Sources {
-            arguments: [&sources.arguments, top].concat(),
-            ..sources.clone()
-        })
+        let alone = Sources { arguments: [&sources.arguments, top].concat(), ..sources.clone() };
+        cache.elaborate(&alone).map(|found| (alone, found))
     };
     attempt(sources).or_else(|first| {
         sources.arguments.push("+1364-2005ext+v".into());

@@ -19,11 +19,11 @@ pub use dut::elaborate;
 pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
 
 use crate::cache::{Cache, FilesRead, Sources, digest};
-use crate::verilated::{Instance, Model, Start};
-use anyhow::bail;
-use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs};
+use crate::verilated::{Instance, Model, Setup, Start};
+use anyhow::{bail, ensure};
+use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs, Signals, Span};
 use ruim_card::Profile;
-use ruim_design::DataFiles;
+use ruim_design::{DataFiles, DutKind, Nets};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,6 +34,8 @@ pub struct Design {
     /// `None` for the RTL that is compiled into this program.
     custom: Option<Custom>,
     capabilities: Capabilities,
+    kind: Option<DutKind>,
+    reference: bool,
     notes: Vec<String>,
     interrupt: &'static AtomicBool,
     on_build: fn(Variant),
@@ -47,6 +49,9 @@ struct Custom {
     /// The user's Verilog.
     files: FilesRead,
     data: Arc<DataFiles>,
+    /// As they are elaborated by themselves, without the bench.
+    alone: Sources,
+    setup: Arc<Setup>,
 }
 
 impl Design {
@@ -56,6 +61,8 @@ impl Design {
         Self {
             custom: None,
             capabilities: Hardware::OURS.into(),
+            kind: None,
+            reference: true,
             notes: Vec::new(),
             interrupt: &NEVER,
             on_build: drop,
@@ -84,6 +91,21 @@ impl Design {
 
     pub fn capabilities(&self) -> Capabilities {
         self.capabilities
+    }
+
+    /// The `kind` of its design file, if it has one.
+    pub fn kind(&self) -> Option<DutKind> {
+        self.kind
+    }
+
+    /// False if its design file says that it is not to be compared with the reference card.
+    pub fn reference(&self) -> bool {
+        self.reference
+    }
+
+    /// Verilator's warnings about the user's sources, which stop no build.
+    pub fn lint(&self) -> std::io::Result<String> {
+        self.custom.as_ref().map_or(Ok(String::new()), |custom| custom.cache.lint(&custom.alone))
     }
 
     /// What a run on it does not check.
@@ -116,7 +138,7 @@ impl Design {
                 for fallback in model.fallbacks().lines() {
                     let _ = writeln!(std::io::stderr(), "warning: {fallback}");
                 }
-                custom.load_memories(model).map(|()| model)
+                custom.check_start(model).map(|()| model)
             }
         }
     }
@@ -124,8 +146,8 @@ impl Design {
     /// Tells this design from any other, wherever its files lie. Memory files count once it has a model.
     pub fn digest(&self) -> anyhow::Result<String> {
         let mut parts = vec![format!("{:?}", self.capabilities), rtl::built_in_digest()];
-        if let Some(Custom { cache, sources, files, data, .. }) = &self.custom {
-            parts.extend([cache.digest(sources)?, files.digest.clone()]);
+        if let Some(Custom { cache, sources, files, data, setup, .. }) = &self.custom {
+            parts.extend([cache.digest(sources)?, files.digest.clone(), format!("{setup:?}")]);
             parts.extend(data.loaded().into_iter().map(|(_, content)| digest([content])));
         }
         Ok(digest(parts))
@@ -139,7 +161,10 @@ impl Design {
 
     /// A fresh instance of `model`, which must be this design's.
     pub fn instance(&self, model: Model, start: Start<'_>) -> std::io::Result<Instance> {
-        model.instance(Start { files: self.custom.as_ref().map(|custom| &custom.data), ..start })
+        match &self.custom {
+            Some(custom) => custom.instance(model, start),
+            None => model.instance(start),
+        }
     }
 
     /// The same, with the bench around it.
@@ -155,12 +180,27 @@ impl Design {
 }
 
 impl Custom {
-    /// Takes one instance through a reset, so that a bad memory file stops the run before any test.
-    fn load_memories(&self, model: Model) -> anyhow::Result<()> {
+    fn instance(&self, model: Model, start: Start<'_>) -> std::io::Result<Instance> {
+        model.instance_with(Start { files: Some(&self.data), ..start }, Arc::clone(&self.setup))
+    }
+
+    /// Takes one instance through a reset, so that a bad memory file or probe stops the run before
+    /// any test.
+    fn check_start(&self, model: Model) -> anyhow::Result<()> {
         const CLOCKS_A_PHASE: usize = 8;
-        let mut instance = model.instance(Start { files: Some(&self.data), ..Start::default() })?;
+        let mut instance = self.instance(model, Start::default())?;
         for rst_n in [[false; CLOCKS_A_PHASE], [true; CLOCKS_A_PHASE]].concat() {
-            instance.clock(&Inputs { vcc: true, rst_n, ..Inputs::default() }, 1);
+            // A terminal may never start CLK.
+            const MICROSECOND: u64 = 1_000_000;
+            instance
+                .run(&Inputs { vcc: true, rst_n, ..Inputs::default() }, Span::new(1, MICROSECOND));
+        }
+        for name in instance.names() {
+            let width = instance.find(name).map_or(0, |signal| signal.width);
+            ensure!(
+                width <= Nets::MOST_BITS,
+                "the probe `{name}` has {width} bits; select at most 64, as in `[63:0]`"
+            );
         }
         match (instance.stop_reason(), self.data.unused().first()) {
             (Some(reason), _) if instance.has_bad_memory_file() => bail!("{reason}"),

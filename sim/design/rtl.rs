@@ -16,7 +16,7 @@ const TOP: &str = "ruim_top";
 pub(super) fn open(folder: &Path) -> anyhow::Result<Custom> {
     let inputs = rtl_inputs(folder)?;
     let (cache, mut sources) = (Cache::open()?, sources_of(&inputs));
-    let found = elaborate(&cache, &mut sources, &["--top-module".into(), TOP.into()])?;
+    let (alone, found) = elaborate(&cache, &mut sources, &["--top-module".into(), TOP.into()])?;
     for port in found.ports.iter().filter(|port| port.direction != Direction::Output) {
         ensure!(
             verilog::words(RUIM_TOP_INSTANCE).any(|word| word == port.name),
@@ -30,6 +30,8 @@ pub(super) fn open(folder: &Path) -> anyhow::Result<Custom> {
         sources,
         files: found.files,
         data: inputs.data.into(),
+        alone,
+        setup: Default::default(),
     })
 }
 

@@ -1,5 +1,6 @@
 //! What the bench needs of a simulator.
 
+use crate::signals::Signals;
 use ruim_cave::State;
 
 /// The levels that the bench puts on a design's inputs.
@@ -54,4 +55,9 @@ pub trait Device {
 
     /// Runs the design's final blocks and writes out its waves or coverage.
     fn finish(&mut self) -> std::io::Result<()>;
+
+    /// The design's ports and probes by name, if it has any.
+    fn signals(&mut self) -> Option<&mut dyn Signals> {
+        None
+    }
 }

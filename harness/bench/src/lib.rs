@@ -31,6 +31,7 @@ pub mod registers;
 mod rig;
 mod runner;
 mod scoreboard;
+mod signals;
 mod target;
 mod vector;
 
@@ -43,5 +44,6 @@ pub use device::{Device, Inputs, Outputs};
 pub use firmware::{CaveRun, Setting};
 pub use model::ModelTarget;
 pub use runner::{Aborted, Execution, Outcome, Runner};
+pub use signals::{Signal, Signals, Span};
 pub use target::{Activity, Evidence, Halt, Target};
 pub use vector::{Cut, Fault, Operation, Test, VectorFile};

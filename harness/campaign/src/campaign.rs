@@ -50,7 +50,7 @@ impl<'a> Campaign<'a> {
     pub fn new(factory: &'a dyn TargetFactory, selection: &'a Selection) -> Self {
         static NEVER: AtomicBool = AtomicBool::new(false);
         Self {
-            runner: Runner::default(),
+            runner: Runner { reference: factory.has_reference(), ..Runner::default() },
             waves: None,
             reruns: 0,
             target_options: Vec::new(),

@@ -30,6 +30,11 @@ pub trait TargetFactory: Sync {
     /// What a run on it does not check.
     fn notes(&self) -> Vec<String>;
 
+    /// Whether its responses are meant to be the reference card's.
+    fn has_reference(&self) -> bool {
+        true
+    }
+
     /// Whether it can write [`Setup::waves`].
     fn has_waves(&self) -> bool {
         false

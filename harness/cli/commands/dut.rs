@@ -56,7 +56,8 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let inputs = Inputs::new(folder.clone(), include_dirs.clone(), defines.collect(), &files);
     let (cache, mut sources) = (Cache::open()?, design::sources_of(&inputs));
     let top = top(&cache, &sources, args.top)?;
-    let found = design::elaborate(&cache, &mut sources, &["--top-module".into(), (&top).into()])?;
+    let (_, found) =
+        design::elaborate(&cache, &mut sources, &["--top-module".into(), (&top).into()])?;
 
     let spelled =
         |paths: &[PathBuf]| paths.iter().map(|path| relative(path, &folder)).collect::<Vec<_>>();

@@ -1,18 +1,40 @@
 //! The files that a design reads as it runs, with `$readmemh`, `$readmemb` or `$fopen`.
 
+use crate::image::Image;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Each file that has been read, by its name in the design and whether it was read as text.
-type Loaded = BTreeMap<(String, bool), (PathBuf, Arc<[u8]>)>;
+/// What a design makes of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Form {
+    Bytes,
+    Text,
+    /// As `Text`, but the file may be an image.
+    Memory {
+        word_bits: u32,
+        hex: bool,
+    },
+}
+
+/// Each file that has been read, by its name in the design.
+type Loaded = BTreeMap<(String, Form), (PathBuf, Arc<[u8]>)>;
+
+/// A file that is read where the design asks for `name`, or for a path that ends in it.
+#[derive(Debug)]
+pub(crate) struct Assigned {
+    pub name: String,
+    pub path: PathBuf,
+    /// For an ELF file, the load address of the memory's first word.
+    pub base: Option<u64>,
+}
 
 /// Finds a design's files without regard to the working folder. Each is read once, so that all the
 /// tests of a run see the same content.
 #[derive(Debug)]
 pub struct DataFiles {
     folders: Vec<PathBuf>,
-    assigned: Vec<(String, PathBuf)>,
+    assigned: Vec<Assigned>,
     loaded: Mutex<Loaded>,
 }
 
@@ -21,23 +43,39 @@ impl DataFiles {
         Self { folders, assigned: Vec::new(), loaded: Mutex::default() }
     }
 
-    /// Has `path` read where the design asks for `name`, or for a path that ends in it.
-    pub(crate) fn assign(&mut self, name: &str, path: PathBuf) {
-        self.assigned.push((name.into(), path));
+    pub(crate) fn assign(&mut self, file: Assigned) {
+        self.assigned.push(file);
     }
 
     /// The content of the file that the design calls `name`. A memory file is read `as_text`: it
     /// comes in UTF-8 and between newlines, since Verilator's errors count lines from 0, and 5.006
     /// drops a last word that none follows.
     pub fn read(&self, name: &str, as_text: bool) -> Result<Arc<[u8]>, String> {
-        let (mut loaded, key) = (self.lock(), (name.to_owned(), as_text));
+        self.read_as(name, if as_text { Form::Text } else { Form::Bytes })
+    }
+
+    /// The text of a memory file, for `$readmemh` if `hex` and else for `$readmemb`. An ELF file or
+    /// a raw binary is cut into words of `word_bits`.
+    pub fn read_memory(&self, name: &str, word_bits: u32, hex: bool) -> Result<Arc<[u8]>, String> {
+        self.read_as(name, Form::Memory { word_bits, hex })
+    }
+
+    fn read_as(&self, name: &str, form: Form) -> Result<Arc<[u8]>, String> {
+        let (mut loaded, key) = (self.lock(), (name.to_owned(), form));
         if let Some((_, bytes)) = loaded.get(&key) {
             return Ok(Arc::clone(bytes));
         }
-        let path = self.find(name)?;
+        let (path, base) = self.find(name)?;
         let mut bytes = ruim_text::read_bytes(&path, ruim_text::MAX_TEXT_BYTES)
             .map_err(|error| error.to_string())?;
-        if as_text {
+        if let Form::Memory { word_bits, hex } = form
+            && let Some(image) = Image::of(&path, &bytes, base)
+        {
+            let text = image.and_then(|image| image.text(word_bits, hex));
+            bytes =
+                text.map_err(|cause| format!("cannot load {}: {cause}", path.display()))?.into();
+        }
+        if form != Form::Bytes {
             let text = ruim_text::decode(&bytes);
             if text.trim().is_empty() {
                 return Err(format!("{} is empty", path.display()));
@@ -58,8 +96,8 @@ impl DataFiles {
         let is_used = |path: &PathBuf| loaded.values().any(|(read, _)| read == path);
         self.assigned
             .iter()
-            .filter(|(_, path)| !is_used(path))
-            .map(|(name, _)| name.as_str())
+            .filter(|file| !is_used(&file.path))
+            .map(|file| file.name.as_str())
             .collect()
     }
 
@@ -67,13 +105,13 @@ impl DataFiles {
         self.loaded.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn find(&self, name: &str) -> Result<PathBuf, String> {
-        let assigned = |wanted: &str| self.assigned.iter().find(|(name, _)| name == wanted);
-        if let Some((_, path)) = assigned(name).or_else(|| assigned(file_name(name))) {
-            return Ok(path.clone());
+    fn find(&self, name: &str) -> Result<(PathBuf, Option<u64>), String> {
+        let assigned = |wanted: &str| self.assigned.iter().find(|file| file.name == wanted);
+        if let Some(file) = assigned(name).or_else(|| assigned(file_name(name))) {
+            return Ok((file.path.clone(), file.base));
         }
         let mut places = self.folders.iter().map(|folder| folder.join(name.replace('\\', "/")));
-        places.find(|path| path.is_file()).ok_or_else(|| {
+        places.find(|path| path.is_file()).map(|path| (path, None)).ok_or_else(|| {
             let folders: Vec<_> =
                 self.folders.iter().map(|folder| folder.to_string_lossy()).collect();
             let searched = if Path::new(name).is_absolute() {

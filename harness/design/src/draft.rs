@@ -46,25 +46,22 @@ impl<'a> Draft<'a> {
     fn guess(&self) -> (DutKind, Vec<Guess<'a>>) {
         let missing =
             |guesses: &Vec<Guess<'_>>| guesses.iter().filter(|(_, port)| port.is_none()).count();
-        let fits = |kind: &DutKind| missing(&self.assign(kind.roles())) * 4 < kind.roles().len();
+        let fits =
+            |kind: &DutKind| missing(&self.assign(kind.roles_with(None))) * 4 < kind.roles().len();
         let kind = self
             .kind
             .map(DutKind::from)
             .or_else(|| [DutKind::Uart, DutKind::Cave].into_iter().find(fits))
             .unwrap_or(DutKind::Card);
-        let choices = if kind == DutKind::Card {
-            Pad::ALL.map(Pad::roles).into()
-        } else {
-            vec![kind.roles()]
-        };
-        let guesses = choices.into_iter().map(|roles| self.assign(roles));
+        let pads = if kind == DutKind::Card { Pad::ALL.map(Some).into() } else { vec![None] };
+        let guesses = pads.into_iter().map(|pad| self.assign(kind.roles_with(pad)));
         let most_found = |guesses: &Vec<Guess<'_>>| {
             (usize::MAX - (guesses.len() - missing(guesses)), missing(guesses))
         };
         (kind, guesses.min_by_key(most_found).unwrap_or_default())
     }
 
-    fn assign(&self, roles: &'static [Role]) -> Vec<Guess<'a>> {
+    fn assign(&self, roles: Vec<&'static Role>) -> Vec<Guess<'a>> {
         let mut guesses: Vec<Guess<'a>> = Vec::new();
         for role in roles {
             let is_taken = |port: &Port| {

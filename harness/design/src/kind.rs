@@ -12,6 +12,8 @@ pub enum DutKind {
     Uart,
     /// A block in place of `cave_core`.
     Cave,
+    /// The other side of the wire, which drives VCC, RST and CLK.
+    Terminal,
 }
 
 /// The first three kinds of design. [`DutKind`] has them all.
@@ -48,7 +50,12 @@ const IO_OUT: Role = role("io_out", "io_o", Output, 1);
 const IO_OE: Role = role("io_oe", "io_oe_o", Output, 1);
 const IO: Role = role("io", "io_io", Inout, 1);
 
+const CLK_OUT: Role = role("clk", "clk_o", Output, 1);
+const RST_N_OUT: Role = role("rst_n", "rst_no", Output, 1);
+pub(crate) const VCC_OUT: Role = role("vcc", "vcc_o", Output, 1);
+
 const CARD: &[Role] = &[CLK, RST_N, IO_IN, IO_LOW, IO_OUT, IO_OE, IO];
+const TERMINAL: &[Role] = &[CLK_OUT, RST_N_OUT, VCC_OUT, IO_IN, IO_LOW, IO_OUT, IO_OE, IO];
 
 const UART: &[Role] = &[
     CLK,
@@ -83,7 +90,7 @@ const CAVE: &[Role] = &[
     role("offsets", "offsets_o", Output, 16),
 ];
 
-/// How a card drives I/O.
+/// How a design drives I/O.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pad {
     OpenDrain,
@@ -94,13 +101,18 @@ pub(crate) enum Pad {
 impl Pad {
     pub const ALL: [Self; 3] = [Self::OpenDrain, Self::Enabled, Self::Inout];
 
-    /// All that a card with such a pad must have.
     pub fn roles(self) -> &'static [Role] {
         match self {
-            Self::OpenDrain => &[CLK, RST_N, IO_IN, IO_LOW],
-            Self::Enabled => &[CLK, RST_N, IO_IN, IO_OUT, IO_OE],
-            Self::Inout => &[CLK, RST_N, IO],
+            Self::OpenDrain => &[IO_IN, IO_LOW],
+            Self::Enabled => &[IO_IN, IO_OUT, IO_OE],
+            Self::Inout => &[IO],
         }
+    }
+
+    /// Whether a design with this pad can have the role, which is so unless it is another pad's.
+    pub fn admits(self, role: &str) -> bool {
+        let has = |pad: Self| pad.roles().iter().any(|own| own.name == role);
+        has(self) || !Self::ALL.into_iter().any(has)
     }
 }
 
@@ -133,7 +145,7 @@ impl Kind {
 }
 
 impl DutKind {
-    pub const ALL: &[Self] = &[Self::Card, Self::Uart, Self::Cave];
+    pub const ALL: &[Self] = &[Self::Card, Self::Uart, Self::Cave, Self::Terminal];
 
     /// The value of `kind` in a design file.
     pub fn name(self) -> &'static str {
@@ -141,6 +153,7 @@ impl DutKind {
             Self::Card => "card",
             Self::Uart => "uart",
             Self::Cave => "cave",
+            Self::Terminal => "terminal",
         }
     }
 
@@ -151,19 +164,25 @@ impl DutKind {
     /// The module of ours that such a design replaces.
     pub fn replaces(self) -> Option<&'static str> {
         match self {
-            Self::Card => None,
+            Self::Card | Self::Terminal => None,
             Self::Uart => Some("ruim_uart"),
             Self::Cave => Some("cave_core"),
         }
     }
 
-    /// A block has all of these, and a card those of one [`Pad`].
+    /// A block has all of these, and a card or a terminal those that its [`Pad`] admits.
     pub(crate) fn roles(self) -> &'static [Role] {
         match self {
             Self::Card => CARD,
             Self::Uart => UART,
             Self::Cave => CAVE,
+            Self::Terminal => TERMINAL,
         }
+    }
+
+    /// The roles of a design whose I/O has this form, if it has a choice.
+    pub(crate) fn roles_with(self, pad: Option<Pad>) -> Vec<&'static Role> {
+        self.roles().iter().filter(|role| pad.is_none_or(|pad| pad.admits(role.name))).collect()
     }
 }
 

@@ -24,10 +24,13 @@
 //! # Ok::<(), ruim_text::Located>(())
 //! ```
 
+mod clock;
 mod data;
 mod draft;
 mod file;
+mod image;
 mod kind;
+mod nets;
 mod port;
 mod sources;
 pub mod verilog;
@@ -38,6 +41,7 @@ pub use data::DataFiles;
 pub use draft::Draft;
 pub use file::DesignFile;
 pub use kind::{DutKind, Kind};
+pub use nets::{NamedNet, Nets};
 pub use port::{Direction, Port};
-pub use sources::{Inputs, read_file_list};
+pub use sources::{Inputs, SourceSet, read_file_list};
 pub use wrapper::{OWN_PREFIX, Socket, Wrapper};

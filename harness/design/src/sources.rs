@@ -1,9 +1,9 @@
 //! Finds the files that a design is made of.
 
-use crate::data::DataFiles;
-use crate::file::{DesignFile, Fault, Placed, fault};
+use crate::data::{Assigned, DataFiles};
+use crate::file::{DesignFile, Fault, MemoryFile, Placed, fault};
 use ruim_text::Located;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 /// A design's files, and all that Verilator is told of them.
@@ -15,6 +15,47 @@ pub struct Inputs {
     pub arguments: Vec<OsString>,
     /// What the design may read as it runs.
     pub data: DataFiles,
+}
+
+/// A design's files, sorted by their language.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct SourceSet {
+    pub verilog: Inputs,
+    pub vhdl: Vec<PathBuf>,
+    /// C and C++, which the design calls through DPI.
+    pub dpi: Vec<PathBuf>,
+    /// The include folders and the defines, as a C compiler takes them.
+    pub c_options: Vec<OsString>,
+}
+
+impl SourceSet {
+    /// `defines` are `NAME=VALUE`, and `options` are Verilator's. See also [`Inputs::new`].
+    pub fn new(
+        folder: PathBuf,
+        include_dirs: Vec<PathBuf>,
+        defines: &[String],
+        options: &[String],
+        sources: &[PathBuf],
+    ) -> Self {
+        let ending_in = |extensions: &[&str]| -> Vec<PathBuf> {
+            let matches = |own: &OsStr| extensions.iter().any(|one| own.eq_ignore_ascii_case(one));
+            sources
+                .iter()
+                .filter(|source| source.extension().is_some_and(matches))
+                .cloned()
+                .collect()
+        };
+        let (vhdl, dpi) = (ending_in(&["vhd", "vhdl"]), ending_in(&["c", "cc", "cpp", "cxx"]));
+        let mut rest = sources.to_vec();
+        rest.retain(|source| !vhdl.contains(source) && !dpi.contains(source));
+        let defines = || defines.iter().map(|define| OsString::from(format!("-D{define}")));
+        let includes = include_dirs.iter().chain([&folder]);
+        let includes = includes.map(|dir| OsString::from_iter(["-I".as_ref(), dir.as_os_str()]));
+        let c_options = includes.chain(defines()).collect();
+        let options = defines().chain(options.iter().map(OsString::from)).collect();
+        Self { verilog: Inputs::new(folder, include_dirs, options, &rest), vhdl, dpi, c_options }
+    }
 }
 
 impl Inputs {
@@ -56,11 +97,16 @@ impl Inputs {
 
 impl DesignFile {
     /// Looks for every file and folder that this one names.
-    pub fn inputs(&self) -> Result<Inputs, Located> {
-        self.find_inputs().map_err(|fault| self.locate(fault))
+    pub fn source_set(&self) -> Result<SourceSet, Located> {
+        self.find_sources().map_err(|fault| self.locate(fault))
     }
 
-    fn find_inputs(&self) -> Result<Inputs, Fault> {
+    /// The Verilog of [`Self::source_set`].
+    pub fn inputs(&self) -> Result<Inputs, Located> {
+        self.source_set().map(|all| all.verilog)
+    }
+
+    fn find_sources(&self) -> Result<SourceSet, Fault> {
         let parent = self.path.parent().filter(|parent| *parent != Path::new(""));
         let folder = (parent.unwrap_or(Path::new(".")).canonicalize())
             .map_err(|error| fault(0, format!("cannot find this file's folder: {error}")))?;
@@ -70,15 +116,19 @@ impl DesignFile {
         }
         let include_dirs =
             self.include_dirs.iter().map(|name| existing(&folder, name, Wanted::Folder));
-        let defines = self.defines.iter().map(|define| format!("-D{define}"));
-        let options =
-            defines.chain(self.verilator_args.iter().cloned()).map(OsString::from).collect();
-        let mut inputs =
-            Inputs::new(folder.clone(), include_dirs.collect::<Result<_, _>>()?, options, &sources);
-        for (name, path) in &self.memory_files {
-            inputs.data.assign(name, existing(&folder, path, Wanted::File)?);
+        let include_dirs = include_dirs.collect::<Result<_, _>>()?;
+        let mut all = SourceSet::new(
+            folder.clone(),
+            include_dirs,
+            &self.defines,
+            &self.verilator_args,
+            &sources,
+        );
+        for MemoryFile { name, path, base } in &self.memory_files {
+            let path = existing(&folder, path, Wanted::File)?;
+            all.verilog.data.assign(Assigned { name: name.clone(), path, base: *base });
         }
-        Ok(inputs)
+        Ok(all)
     }
 
     /// The options that make Verilator elaborate the design by itself.

@@ -10,7 +10,7 @@ fn is_in_word(c: char) -> bool {
 }
 
 /// Cuts text into words, strings, comments and single characters, losing nothing.
-fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let through = |end: &str| text[2..].find(end).map(|at| 2 + at + end.len());
         let length = match text.chars().next()? {
@@ -74,11 +74,27 @@ pub(crate) fn escaped(name: &str) -> String {
     format!("\\{name} ")
 }
 
+/// A path below an instance, such as `u_rx.fifo[2].bad_q`, with each name escaped.
+pub(crate) fn hierarchical(path: &str) -> Option<String> {
+    let step = |step: &str| {
+        let (name, selects) = step.split_at(step.find('[').unwrap_or(step.len()));
+        let is_select = |select: &str| {
+            let inside = select.strip_prefix('[').and_then(|select| select.strip_suffix(']'));
+            inside.is_some_and(|inside| inside.splitn(2, ':').all(|n| n.parse::<u32>().is_ok()))
+        };
+        (is_identifier(name) && selects.split_inclusive(']').all(is_select))
+            .then(|| escaped(name) + selects)
+    };
+    Some(path.split(['.', '/']).map(step).collect::<Option<Vec<_>>>()?.join("."))
+}
+
 /// A whole number as Verilog writes it, and the bits that its value needs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Number {
     pub literal: String,
     pub bits: u32,
+    /// Its value in 64 bits.
+    pub low: u64,
 }
 
 impl Number {
@@ -91,10 +107,18 @@ impl Number {
                 64 - if value < 0 { value.leading_ones() - 1 } else { value.leading_zeros() };
             let sign = if value < 0 { "-" } else { "" };
             let size = if i32::try_from(value).is_ok() { "" } else { "64'sd" };
-            return Some(Self { literal: format!("{sign}{size}{}", value.unsigned_abs()), bits });
+            return Some(Self {
+                literal: format!("{sign}{size}{}", value.unsigned_abs()),
+                bits,
+                low: value as u64,
+            });
         }
         if text == "'0" || text == "'1" {
-            return Some(Self { literal: text, bits: 1 });
+            return Some(Self {
+                low: if text == "'1" { u64::MAX } else { 0 },
+                literal: text,
+                bits: 1,
+            });
         }
         let (size, based) = match text.split_once('\'') {
             Some((size, based)) => (size.trim(), based.replace(' ', "")),
@@ -108,9 +132,18 @@ impl Number {
             [("b", 2), ("o", 8), ("d", 10), ("h", 16)].iter().find(|(of, _)| *of == base)?.1;
         let bits = bits_needed(digits, radix).filter(|&bits| bits <= MOST_BITS)?;
         let size = if size.is_empty() { bits.max(32) } else { size.parse().ok()? };
-        (bits.max(1)..=MOST_BITS)
-            .contains(&size)
-            .then(|| Self { literal: format!("{size}'{based}"), bits })
+        let mut low = digits
+            .chars()
+            .filter_map(|digit| digit.to_digit(radix))
+            .fold(0, |high: u64, digit| high.wrapping_mul(radix.into()).wrapping_add(digit.into()));
+        if based.starts_with('s') && bits == size {
+            low |= u64::MAX.checked_shl(size).unwrap_or(0);
+        }
+        (bits.max(1)..=MOST_BITS).contains(&size).then(|| Self {
+            literal: format!("{size}'{based}"),
+            bits,
+            low,
+        })
     }
 }
 
@@ -159,7 +192,11 @@ mod tests {
             ("16'h 00_FF", "16'h00ff", 8),
             ("8'sd5", "8'sd5", 3),
         ] {
-            assert_eq!(Number::parse(text), Some(Number { literal: literal.into(), bits }));
+            let number = Number::parse(text).unwrap();
+            assert_eq!((number.literal.as_str(), number.bits), (literal, bits));
+        }
+        for (text, low) in [("-2", !1), ("'1", !0), ("4'shE", !1), ("4'hE", 14), ("8'o17", 15)] {
+            assert_eq!(Number::parse(text).unwrap().low, low, "{text}");
         }
         for text in ["", "4'hFF", "1'bx", "0'd0", "8'h", "rom.hex", "0d12", "1); $finish"] {
             assert_eq!(Number::parse(text), None, "{text}");

@@ -1,7 +1,7 @@
 //! Matches what a design file says with the ports that the design has.
 
 use crate::file::{Connection, DesignFile, Fault, Placed, Tie, fault};
-use crate::kind::{DutKind, Pad, Role};
+use crate::kind::{CLK, Pad, Role, VCC_OUT};
 use crate::port::{Direction, Port, describe};
 
 /// What one port of the design is connected to.
@@ -20,16 +20,19 @@ pub(crate) enum Net {
 pub(crate) struct Wiring<'a> {
     /// `None` for a block.
     pub pad: Option<Pad>,
-    pub roles: &'static [Role],
+    pub roles: Vec<&'static Role>,
     pub nets: Vec<(&'a Port, Net)>,
 }
 
 impl<'a> Wiring<'a> {
     pub fn of(file: &DesignFile, ports: &'a [Port]) -> Result<Self, Fault> {
-        let pad = (file.dut_kind() == DutKind::Card).then(|| pad(file, ports)).transpose()?;
-        let roles = pad.map_or(file.dut_kind().roles(), Pad::roles);
-        let mut wiring = Self { pad, roles, nets: Vec::new() };
+        let pad = file.dut_kind().replaces().is_none().then(|| pad(file, ports)).transpose()?;
+        let roles = file.dut_kind().roles_with(pad);
+        let mut wiring = Self { pad, roles: roles.clone(), nets: Vec::new() };
         for role in roles {
+            if is_optional(file, role) && connection(file, role, ports).is_none() {
+                continue;
+            }
             let Connection { port: name, inverted, .. } = connection(file, role, ports)
                 .ok_or_else(|| {
                     let wanted = describe(role.direction, role.width);
@@ -45,10 +48,20 @@ impl<'a> Wiring<'a> {
             check_role(port, role, inverted).map_err(|message| name.with(message))?;
             wiring.nets.push((port, Net::Role { role, inverted }));
         }
-        for (name, tie) in &file.tie_offs {
+        let clocks = (0..)
+            .zip(&file.clocks)
+            .map(|(index, (name, _))| (name, Tie::Clock { index, inverted: false }));
+        for (name, tie) in clocks.chain(file.tie_offs.iter().map(|(name, tie)| (name, tie.clone())))
+        {
             let port = wiring.unconnected(name, ports)?;
-            check_tie(port, tie).map_err(|message| name.with(message))?;
-            wiring.nets.push((port, Net::Tie(tie.clone())));
+            check_tie(port, &tie).map_err(|message| name.with(message))?;
+            wiring.nets.push((port, Net::Tie(tie)));
+        }
+        let is_a_port = |name: &str| ports.iter().any(|port| port.name == name);
+        if let Some((name, _)) = file.probes.iter().find(|(name, _)| is_a_port(&name.value)) {
+            return Err(
+                name.with(format!("`{}` is a port; give the probe another name", name.value))
+            );
         }
         let (outputs, floating): (Vec<_>, Vec<_>) = (ports.iter())
             .filter(|port| !wiring.connects(port))
@@ -63,6 +76,10 @@ impl<'a> Wiring<'a> {
         }
         wiring.nets.extend(outputs.into_iter().map(|port| (port, Net::Unused)));
         Ok(wiring)
+    }
+
+    pub fn has(&self, wanted: &Role) -> bool {
+        self.nets.iter().any(|(_, net)| matches!(net, Net::Role { role, .. } if *role == wanted))
     }
 
     fn connects(&self, port: &Port) -> bool {
@@ -85,6 +102,11 @@ impl<'a> Wiring<'a> {
     }
 }
 
+/// A terminal need not switch VCC, and a design with a clock of its own need not look at CLK.
+fn is_optional(file: &DesignFile, role: &Role) -> bool {
+    *role == VCC_OUT || *role == CLK && (file.timing() || !file.clocks.is_empty())
+}
+
 /// Letter case counts only where it tells two ports apart.
 fn named<'a>(name: &str, ports: &'a [Port]) -> Option<&'a Port> {
     let alike: Vec<_> = ports.iter().filter(|port| port.name.eq_ignore_ascii_case(name)).collect();
@@ -95,8 +117,9 @@ fn named<'a>(name: &str, ports: &'a [Port]) -> Option<&'a Port> {
 fn connection(file: &DesignFile, role: &Role, ports: &[Port]) -> Option<Connection> {
     file.ports.iter().find(|connection| connection.role == role.name).cloned().or_else(|| {
         let mentioned = file.ports.iter().map(|connection| &connection.port);
+        let tied = file.tie_offs.iter().map(|(port, _)| port);
         let mentioned: Vec<_> =
-            mentioned.chain(file.tie_offs.iter().map(|(port, _)| port)).collect();
+            mentioned.chain(tied).chain(file.clocks.iter().map(|(port, _)| port)).collect();
         let is_free = |port: &&Port| mentioned.iter().all(|name| name.value != port.name);
         let port = [role.ours, role.name]
             .into_iter()
@@ -112,10 +135,9 @@ fn connection(file: &DesignFile, role: &Role, ports: &[Port]) -> Option<Connecti
 
 /// Of the pads that have every role that the file names, the one with the fewest ports missing.
 fn pad(file: &DesignFile, ports: &[Port]) -> Result<Pad, Fault> {
-    let has = |pad: &Pad, name| pad.roles().iter().any(|role| role.name == name);
     let mut pads = Pad::ALL.to_vec();
     for Connection { role, port, .. } in &file.ports {
-        pads.retain(|pad| has(pad, *role));
+        pads.retain(|pad| pad.admits(role));
         if pads.is_empty() {
             let forms = "io_in with io_low, or io_in with io_out and io_oe, or io alone";
             return Err(
@@ -145,7 +167,7 @@ fn check_tie(port: &Port, tie: &Tie) -> Result<(), String> {
     let bits = match tie {
         Tie::Open => return Ok(()),
         Tie::Constant(number) => number.bits,
-        Tie::Signal { .. } => 1,
+        Tie::Signal { .. } | Tie::Clock { .. } => 1,
     };
     let found = format!("`{}` is {}", port.name, describe(port.direction, port.width));
     match port.direction {
@@ -153,7 +175,7 @@ fn check_tie(port: &Port, tie: &Tie) -> Result<(), String> {
             Err(format!("{found}, which can only be left \"open\""))
         }
         _ if bits > port.width => Err(format!("{found}, and its value needs {bits}")),
-        _ if port.width > 1 && matches!(tie, Tie::Signal { .. }) => {
+        _ if port.width > 1 && !matches!(tie, Tie::Constant(_)) => {
             Err(format!("{found}, and a signal has 1"))
         }
         _ => Ok(()),

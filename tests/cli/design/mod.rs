@@ -1,6 +1,7 @@
 //! `--dut`, `--rtl` and `ruim dut`.
 
 mod cache;
+mod clocks;
 mod errors;
 mod library;
 mod scripted;

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 17] = [
     "kind",
     "top",
     "sources",
@@ -22,6 +22,12 @@ const KEYS: [&str; 11] = [
     "verilator_args",
     "memory_files",
     "exact_timing",
+    "timing",
+    "card_clock",
+    "reference",
+    "plusargs",
+    "clocks",
+    "probes",
     "parameters",
     "ports",
     "tie_offs",
@@ -34,12 +40,21 @@ pub struct DesignFile {
     pub kind: Kind,
     /// Whether a block must keep the timing of ours, to the clock.
     pub exact_timing: bool,
+    is_terminal: bool,
+    timing: bool,
+    reference: bool,
+    card_half_period_ps: Option<u64>,
+    plusargs: Vec<String>,
+    /// Each port, and half its clock's period in picoseconds.
+    pub(crate) clocks: Vec<(Placed<String>, u64)>,
+    /// Each name, and its path in Verilog's escaped form.
+    pub(crate) probes: Vec<(Placed<String>, String)>,
     pub(crate) top: Placed<String>,
     pub(crate) sources: Vec<Placed<String>>,
     pub(crate) include_dirs: Vec<Placed<String>>,
     pub(crate) defines: Vec<String>,
     pub(crate) verilator_args: Vec<String>,
-    pub(crate) memory_files: Vec<(String, Placed<String>)>,
+    pub(crate) memory_files: Vec<MemoryFile>,
     pub(crate) parameters: Vec<(Placed<String>, String)>,
     pub(crate) ports: Vec<Connection>,
     pub(crate) tie_offs: Vec<(Placed<String>, Tie)>,
@@ -55,11 +70,27 @@ pub(crate) struct Connection {
     pub inverted: bool,
 }
 
+/// A file to read where the design asks for `name`.
+#[derive(Clone, Debug)]
+pub(crate) struct MemoryFile {
+    pub name: String,
+    pub path: Placed<String>,
+    pub base: Option<u64>,
+}
+
 /// What drives an input that has no role.
 #[derive(Clone, Debug)]
 pub(crate) enum Tie {
     Constant(Number),
-    Signal { name: &'static str, inverted: bool },
+    Signal {
+        name: &'static str,
+        inverted: bool,
+    },
+    /// One of `[clocks]`, by its place there.
+    Clock {
+        index: usize,
+        inverted: bool,
+    },
     Open,
 }
 
@@ -92,12 +123,22 @@ impl DesignFile {
         let kind = values::kind(required("kind", "\"card\"")?)?;
         let top = values::identifier(required("top", "\"my_card\"")?.text()?)?;
         let sources = required("sources", "[\"my_card.v\"]")?;
+        let clocks = or_default(optional("clocks"), values::clocks)?;
         let file = Self {
+            is_terminal: kind == DutKind::Terminal,
+            timing: or_default(optional("timing"), Node::flag)?,
+            reference: optional("reference").map_or(Ok(true), Node::flag)?,
+            card_half_period_ps: or_default(optional("card_clock"), |node| match kind {
+                DutKind::Terminal => Err(node.expected("no `card_clock`: a terminal drives CLK")),
+                _ => values::half_period_ps(node).map(Some),
+            })?,
+            plusargs: or_default(optional("plusargs"), values::plusargs)?,
+            probes: or_default(optional("probes"), values::probes)?,
             kind: Kind::named(kind.name()).unwrap_or(Kind::Card),
             top,
             sources: sources.texts()?,
             exact_timing: or_default(optional("exact_timing"), |node| match node.flag()? {
-                true if kind == DutKind::Card => {
+                true if kind.replaces().is_none() => {
                     Err(node.expected("false: only a uart or a cave has a timing of ours to keep"))
                 }
                 flag => Ok(flag),
@@ -108,18 +149,53 @@ impl DesignFile {
             memory_files: or_default(optional("memory_files"), values::memory_files)?,
             parameters: or_default(optional("parameters"), values::parameters)?,
             ports: or_default(optional("ports"), |node| values::ports(node, kind))?,
-            tie_offs: or_default(optional("tie_offs"), |node| values::tie_offs(node, kind))?,
+            tie_offs: or_default(optional("tie_offs"), |node| {
+                values::tie_offs(node, kind, &clocks)
+            })?,
+            clocks,
             path: path.into(),
             text: text.into(),
         };
         if file.sources.is_empty() {
             return Err(sources.expected("at least one source"));
         }
+        if file.is_terminal && file.clocks.is_empty() && !file.timing {
+            let advice = "give its clock input under [clocks], as in `clk = \"50MHz\"`";
+            return Err(fault(file.top.at, format!("a terminal needs a clock; {advice}")));
+        }
         Ok(file)
     }
 
     pub fn dut_kind(&self) -> DutKind {
-        self.kind.into()
+        if self.is_terminal { DutKind::Terminal } else { self.kind.into() }
+    }
+
+    /// Whether delays and waits are honoured.
+    pub fn timing(&self) -> bool {
+        self.timing
+    }
+
+    /// Whether responses are to be compared with the reference card's.
+    pub fn reference(&self) -> bool {
+        self.reference
+    }
+
+    /// Half a cycle of CLK in picoseconds, if the file gives its frequency.
+    pub fn card_half_period_ps(&self) -> Option<u64> {
+        self.card_half_period_ps
+    }
+
+    /// Half the period of each clock that runs freely, in picoseconds. A terminal that makes its
+    /// own clock still gets one, to time its `por_n`.
+    pub fn half_periods_ps(&self) -> Vec<u64> {
+        const TEN_MHZ: u64 = 50_000;
+        let spare = (self.is_terminal && self.clocks.is_empty()).then_some(TEN_MHZ);
+        self.clocks.iter().map(|(_, half)| *half).chain(spare).collect()
+    }
+
+    /// Each with its `+`.
+    pub fn plusargs(&self) -> &[String] {
+        &self.plusargs
     }
 
     /// The name of the design's top module.
@@ -131,8 +207,8 @@ impl DesignFile {
         Located::at(self.path.display(), &self.text, fault.at, fault.value)
     }
 
-    /// If Verilator's `complaint` is about the top or a parameter that this file names, the error at
-    /// that name. `verilog` is the design's text, in which a like name is looked for.
+    /// If Verilator's `complaint` is about the top, a parameter or `timing`, the error in this
+    /// file. `verilog` is the design's text, in which a similar name is looked for.
     pub fn blame(&self, complaint: &str, verilog: &str) -> Option<Located> {
         let top = self.top();
         let hint = |near: Option<&str>| near.map(|near| format!("; did you mean `{near}`?"));
@@ -143,6 +219,11 @@ impl DesignFile {
             return Some(
                 self.locate(self.top.with(format!("the sources have no module `{top}`{hint}"))),
             );
+        }
+        if complaint.contains("%Error-NOTIMING") {
+            let advice =
+                "the design has delays or waits; add `timing = true` above the first [table]";
+            return Some(self.locate(self.top.with(format!("{advice}\n{complaint}"))));
         }
         let (_, unknown) = complaint.split_once("were not found in the design:")?;
         let unknown: Vec<_> = unknown.lines().next()?.split_whitespace().collect();

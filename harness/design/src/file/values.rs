@@ -1,9 +1,9 @@
 //! The value of each key of a design file.
 
 use super::node::{Entry, Fault, Node, Placed, Scalar, choose, fault};
-use super::{Connection, Tie};
+use super::{Connection, MemoryFile, Tie};
 use crate::kind::DutKind;
-use crate::verilog::{Number, is_identifier};
+use crate::verilog::{Number, hierarchical, is_identifier};
 
 /// Options that would undo what the bench needs of a build.
 const RESERVED_OPTIONS: [&str; 24] = [
@@ -138,10 +138,61 @@ pub(super) fn ports(node: Node<'_>, kind: DutKind) -> Result<Vec<Connection>, Fa
     Ok(connections)
 }
 
-pub(super) fn tie_offs(node: Node<'_>, kind: DutKind) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
+pub(super) fn half_period_ps(node: Node<'_>) -> Result<u64, Fault> {
+    let text = match node.scalar()? {
+        Scalar::Text(text) | Scalar::Integer(text) => text,
+        Scalar::Real(real) => real.to_string(),
+        Scalar::Flag(_) => String::new(),
+    };
+    crate::clock::half_period_ps(&text)
+        .ok_or_else(|| node.expected("a frequency from 1 kHz to 2 GHz, such as \"16MHz\""))
+}
+
+pub(super) fn clocks(node: Node<'_>) -> Result<Vec<(Placed<String>, u64)>, Fault> {
+    const MOST: usize = 32;
+    let entries = table(node, "sys_clk = \"16MHz\"")?;
+    if let Some((name, _)) = entries.get(MOST) {
+        return Err(fault(name.at, format!("a design can have at most {MOST} clocks")));
+    }
+    entries.into_iter().map(|(port, speed)| Ok((port, half_period_ps(speed)?))).collect()
+}
+
+pub(super) fn probes(node: Node<'_>) -> Result<Vec<(Placed<String>, String)>, Fault> {
+    let probe = |(name, path): Entry<'_>| {
+        let escaped = hierarchical(&path.text()?.value)
+            .ok_or_else(|| path.expected("a path below the top, such as \"u_rx.bad_q\""))?;
+        Ok((identifier(name)?, escaped))
+    };
+    table(node, "parity_flag = \"u_rx.bad_q\"")?.into_iter().map(probe).collect()
+}
+
+/// A list, a string of several, or a table in which `true` gives the bare name. `+` is optional.
+pub(super) fn plusargs(node: Node<'_>) -> Result<Vec<String>, Fault> {
+    let mut words = Vec::new();
+    for (name, value) in node.table().unwrap_or_default() {
+        words.extend(match value.scalar()? {
+            Scalar::Flag(given) => given.then_some(name.value),
+            Scalar::Real(real) => Some(format!("{}={real:?}", name.value)),
+            Scalar::Integer(text) | Scalar::Text(text) => Some(format!("{}={text}", name.value)),
+        });
+    }
+    if node.is_list() {
+        words.extend(node.texts()?.into_iter().map(|word| word.value));
+    } else if node.table().is_none() {
+        let split = shlex::split(&node.text()?.value);
+        words = split.ok_or_else(|| node.expected("a closing quote"))?;
+    }
+    Ok(words.iter().map(|word| format!("+{}", word.strip_prefix('+').unwrap_or(word))).collect())
+}
+
+pub(super) fn tie_offs(
+    node: Node<'_>,
+    kind: DutKind,
+    clocks: &[(Placed<String>, u64)],
+) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
     let words: &[&str] = match kind {
-        DutKind::Card => &["open", "clk", "rst_n", "vcc", "por_n"],
-        _ => &["open", "clk", "rst_n"],
+        DutKind::Terminal => &["open", "por_n"],
+        _ => &["open", "clk", "rst_n", "vcc", "por_n"],
     };
     let tie = |value: Node<'_>| {
         let at = value.place(()).at;
@@ -150,6 +201,9 @@ pub(super) fn tie_offs(node: Node<'_>, kind: DutKind) -> Result<Vec<(Placed<Stri
             Scalar::Real(_) => return Err(value.expected("a whole number")),
             Scalar::Text(text) if !looks_like_a_number(&text) => {
                 let (inverted, word) = inversion(text.trim());
+                if let Some(index) = clocks.iter().position(|(port, _)| port.value == word) {
+                    return Ok(Tie::Clock { index, inverted });
+                }
                 match choose(&value.place(word.into()), "tie-off", words)? {
                     "open" => Tie::Open,
                     name => Tie::Signal { name, inverted },
@@ -161,17 +215,37 @@ pub(super) fn tie_offs(node: Node<'_>, kind: DutKind) -> Result<Vec<(Placed<Stri
     table(node, "SCAN_EN = 0")?.into_iter().map(|(port, value)| Ok((port, tie(value)?))).collect()
 }
 
-/// The name by which the design asks for each file, and the file.
-pub(super) fn memory_files(node: Node<'_>) -> Result<Vec<(String, Placed<String>)>, Fault> {
+pub(super) fn memory_files(node: Node<'_>) -> Result<Vec<MemoryFile>, Fault> {
     let Some(entries) = node.table() else {
-        let named = |path: Placed<String>| (crate::data::file_name(&path.value).into(), path);
+        let named = |path: Placed<String>| MemoryFile {
+            name: crate::data::file_name(&path.value).into(),
+            path,
+            base: None,
+        };
         return Ok(node.texts()?.into_iter().map(named).collect());
     };
-    let entry = |(name, path): Entry<'_>| match path.table() {
-        Some(_) => Err(fault(name.at, "a name with a dot in it needs quotes")),
-        None => Ok((name.value, path.text()?)),
+    entries.into_iter().map(memory_file).collect()
+}
+
+/// `"rom.hex" = "firmware.bin"`, or `"rom.hex" = { file = "firmware.elf", base = 0x8000 }`.
+fn memory_file((name, value): Entry<'_>) -> Result<MemoryFile, Fault> {
+    let Some(entries) = value.table() else {
+        return Ok(MemoryFile { name: name.value, path: value.text()?, base: None });
     };
-    entries.into_iter().map(entry).collect()
+    let (mut path, mut base) = (None, None);
+    for (key, value) in entries {
+        match (choose(&key, "key", &["file", "base"]), value.scalar()) {
+            (Ok("file"), _) => path = Some(value.text()?),
+            (Ok(_), Ok(Scalar::Integer(text) | Scalar::Text(text))) => {
+                base = Some(number(&text, key.at)?.low)
+            }
+            (Ok(_), _) => return Err(value.expected("an address")),
+            (Err(unknown), _) if name.value.contains('.') => return Err(unknown),
+            (Err(_), _) => return Err(fault(name.at, "a name with a dot in it needs quotes")),
+        }
+    }
+    let path = path.ok_or_else(|| value.expected("a `file`"))?;
+    Ok(MemoryFile { name: name.value, path, base })
 }
 
 /// One string is split as a shell would split it, and so is an item such as `"-y lib"`.
@@ -186,7 +260,10 @@ pub(super) fn verilator_args(node: Node<'_>) -> Result<Vec<String>, Fault> {
         let words = if several { shlex::split(&item) } else { Some(vec![item]) };
         for word in words.ok_or_else(|| fault(at, "a quote is not closed"))? {
             if word.starts_with('-') && RESERVED_OPTIONS.contains(&word.trim_start_matches('-')) {
-                return Err(fault(at, format!("leave `{word}` out: ruim decides that option")));
+                let instead =
+                    if word.ends_with("-timing") { "; write `timing = true`" } else { "" };
+                let message = format!("leave `{word}` out: ruim decides that option{instead}");
+                return Err(fault(at, message));
             }
             arguments.push(word);
         }

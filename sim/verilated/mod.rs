@@ -2,9 +2,9 @@
 #![allow(unsafe_code)]
 
 use crate::verilate::Variant;
-use ruim_bench::{Device, Inputs, Outputs};
+use ruim_bench::{Device, Inputs, Outputs, Signals, Span};
 use ruim_cave::State;
-use ruim_design::DataFiles;
+use ruim_design::{DataFiles, Nets};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::io::{self, Error};
@@ -32,6 +32,9 @@ macro_rules! call {
     };
 }
 
+// After the macro, which it uses.
+mod signals;
+
 /// A compiled design, from which any thread can make instances.
 #[derive(Clone, Copy)]
 pub struct Model(&'static shim::ruim_api);
@@ -39,8 +42,28 @@ pub struct Model(&'static shim::ruim_api);
 // SAFETY: the table and the text that it points to never change.
 unsafe impl Sync for shim::ruim_api {}
 
-/// Half a cycle of CLK, at 3.57 MHz.
-const CARD_HALF_PERIOD_PS: u64 = 140_000;
+/// What a design file gives every instance of its model.
+#[derive(Debug, Default)]
+pub(crate) struct Setup {
+    pub plusargs: Vec<CString>,
+    /// Half a cycle of CLK, if not that of 3.57 MHz.
+    pub card_half_period_ps: Option<u64>,
+    /// Of the clocks that run freely.
+    pub half_periods_ps: Vec<u64>,
+    pub nets: Nets,
+}
+
+impl Setup {
+    /// Each clock with a phase of its own, drawn from the seed.
+    fn clocks(&self, seed: u64) -> Vec<shim::ruim_clock> {
+        let clock = |(index, &half_period_ps): (u64, &u64)| {
+            let drawn = ruim_text::digest([seed, index].map(u64::to_le_bytes));
+            let drawn = u64::from_str_radix(&drawn[..16], 16).unwrap_or_default();
+            shim::ruim_clock { half_period_ps, first_edge_ps: 1 + drawn % (2 * half_period_ps) }
+        };
+        (0..).zip(&self.half_periods_ps).map(clock).collect()
+    }
+}
 
 /// How an instance starts, and what it records.
 #[derive(Clone, Copy, Debug, Default)]
@@ -90,6 +113,17 @@ impl Model {
 
     /// A fresh instance, with its own simulation context and every input low.
     pub fn instance(self, start: Start<'_>) -> io::Result<Instance> {
+        self.instance_with(start, Arc::default())
+    }
+
+    /// `setup` must be that of the design that this model was built from.
+    pub(crate) fn instance_with(self, start: Start<'_>, setup: Arc<Setup>) -> io::Result<Instance> {
+        const CARD_HALF_PERIOD_PS: u64 = 140_000;
+        let given =
+            (setup.half_periods_ps.len(), setup.nets.first_values().len(), setup.nets.outputs());
+        if given != (self.0.clocks, self.0.signals_in, self.0.signals_out) {
+            return Err(Error::other("this model needs the `Design` that it was built from"));
+        }
         let c_path = |path: &Path| CString::new(path.as_os_str().as_encoded_bytes());
         let waves = start.waves.map(c_path).transpose()?;
         let coverage = start.coverage.map(c_path).transpose()?;
@@ -103,27 +137,37 @@ impl Model {
                 read: Some(read_file),
                 context: Rc::as_ptr(reader).cast_mut().cast(),
             });
-        let mut arguments = [c"ruim".as_ptr()];
-        let setup = shim::ruim_start {
+        let plusargs = setup.plusargs.iter().map(|plusarg| plusarg.as_ptr());
+        let mut arguments: Vec<_> = [c"ruim".as_ptr()].into_iter().chain(plusargs).collect();
+        let clocks = setup.clocks(start.seed);
+        let given = shim::ruim_start {
             seed,
             mutant: start.mutant,
             waves: pointer(&waves),
             reader: hook,
-            argument_count: 1,
+            argument_count: arguments.len().try_into().map_err(Error::other)?,
             arguments: arguments.as_mut_ptr(),
-            card_half_period_ps: CARD_HALF_PERIOD_PS,
-            ..Default::default()
+            card_half_period_ps: setup.card_half_period_ps.unwrap_or(CARD_HALF_PERIOD_PS),
+            clocks: clocks.as_ptr(),
+            signals_in: setup.nets.first_values().as_ptr(),
         };
-        // SAFETY: what `setup` points to outlives the call, and the reader outlives the handle.
-        let handle = unsafe { create(&setup) };
-        Ok(Instance {
+        // SAFETY: what `given` points to has the lengths checked above and outlives the call, and
+        // the reader outlives the handle.
+        let handle = unsafe { create(&given) };
+        let mut instance = Instance {
+            setup,
+            watched: 0,
             api: self.0,
             handle,
             _reader: reader,
             coverage,
             cycle: 0,
             windows: start.windows.into(),
-        })
+        };
+        if let Some(started) = instance.find(Nets::STARTED) {
+            instance.set(started, 1);
+        }
+        Ok(instance)
     }
 }
 
@@ -137,7 +181,7 @@ unsafe extern "C" fn read_file(
     context: *mut c_void,
     name: *const c_char,
     word_bits: u32,
-    _hex: bool,
+    hex: bool,
 ) -> shim::ruim_file {
     // SAFETY: the context is the `FileReader` of the instance that calls.
     let reader = unsafe { &*context.cast::<FileReader>() };
@@ -146,7 +190,12 @@ unsafe extern "C" fn read_file(
         bytes: bytes.as_ptr().cast(),
         size: bytes.len(),
     };
-    match reader.files.read(&text(name).unwrap_or_default(), word_bits != 0) {
+    let name = text(name).unwrap_or_default();
+    let content = match word_bits {
+        0 => reader.files.read(&name, false),
+        _ => reader.files.read_memory(&name, word_bits, hex),
+    };
+    match content {
         // `files` keeps the content for as long as it lives itself.
         Ok(content) => file(true, &content),
         Err(error) => {
@@ -162,6 +211,9 @@ pub struct Instance {
     handle: *mut shim::ruim_instance,
     _reader: Option<Rc<FileReader>>,
     coverage: Option<CString>,
+    setup: Arc<Setup>,
+    /// The port of that name, as the latest call left it.
+    watched: u8,
     cycle: u64,
     windows: Vec<Range<u64>>,
 }
@@ -170,6 +222,16 @@ impl Instance {
     /// Whether the design has stopped because a memory file is missing or malformed.
     pub(crate) fn has_bad_memory_file(&self) -> bool {
         call!(self, has_bad_memory_file)
+    }
+
+    #[inline]
+    fn advance(&mut self, inputs: &Inputs, limit: Span) -> (u64, Outputs) {
+        let (inputs, mut outputs) =
+            (self.to_shim(inputs, limit.cycles), shim::ruim_outputs::default());
+        let cycles = call!(self, clock, &inputs, limit.cycles, limit.picoseconds, &mut outputs);
+        self.cycle += cycles;
+        self.watched = outputs.watched;
+        (cycles, from_shim(outputs))
     }
 
     fn to_shim(&self, inputs: &Inputs, cycles: u64) -> shim::ruim_inputs {
@@ -194,16 +256,13 @@ impl Instance {
 
 impl Device for Instance {
     fn clock(&mut self, inputs: &Inputs, limit: u64) -> (u64, Outputs) {
-        let mut outputs = shim::ruim_outputs::default();
-        let cycles =
-            call!(self, clock, &self.to_shim(inputs, limit), limit, u64::MAX, &mut outputs);
-        self.cycle += cycles;
-        (cycles, from_shim(outputs))
+        self.advance(inputs, Span::new(limit, u64::MAX))
     }
 
     fn hold(&mut self, inputs: &Inputs, clk_high: bool, nanoseconds: u64) -> Outputs {
         let mut outputs = shim::ruim_outputs::default();
         call!(self, hold, &self.to_shim(inputs, 0), clk_high, nanoseconds, &mut outputs);
+        self.watched = outputs.watched;
         from_shim(outputs)
     }
 
@@ -231,6 +290,10 @@ impl Device for Instance {
     fn finish(&mut self) -> io::Result<()> {
         text(call!(self, finish, pointer(&self.coverage)))
             .map_or(Ok(()), |cause| Err(Error::other(cause)))
+    }
+
+    fn signals(&mut self) -> Option<&mut dyn Signals> {
+        (self.api.signals_out > 0).then_some(self)
     }
 }
 
