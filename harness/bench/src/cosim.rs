@@ -244,6 +244,12 @@ impl Target for Cosim {
         Some(self.terminal.transceiver().wire().cycle())
     }
 
+    fn monitor(&mut self) -> Option<&mut ruim_iso7816::Monitor> {
+        let rig = self.rig();
+        rig.monitor.advance(rig.cycle());
+        Some(&mut rig.monitor)
+    }
+
     fn cave(&mut self, run: CaveRun) -> Result<State, Halt> {
         let Some(firmware) = self.firmware().cloned() else {
             return Err(Halt::Declined("the CAVE core cannot be reached".into()));

@@ -119,6 +119,11 @@ pub trait Target {
         None
     }
 
+    /// The monitor on its contacts, told of all that has happened so far.
+    fn monitor(&mut self) -> Option<&mut ruim_iso7816::Monitor> {
+        None
+    }
+
     /// Runs the CAVE core alone.
     fn cave(&mut self, _run: CaveRun) -> Result<State, Halt> {
         Err(Halt::Declined("the CAVE core cannot be reached".into()))

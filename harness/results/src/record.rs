@@ -17,6 +17,12 @@ pub struct TestRecord {
     /// For each ATR, how many exchanges came before it. Left empty if none did.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub atr_places: Vec<usize>,
+    /// For a simulation: RST and VCC, the ATRs, the PPS exchanges and the limits that were broken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outline: Option<Waves>,
+    /// The edges and characters on I/O around each error.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stretches: Vec<Waves>,
 }
 
 impl TestRecord {

@@ -13,10 +13,17 @@ pub struct Waves {
     pub is_whole: bool,
     /// `IO`, `RST`, `VCC` and `CLK`, as far as they are on record. `CLK` is high while it runs.
     pub signals: Vec<Signal>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub characters: Vec<LineCharacter>,
     /// When each ATR starts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub atr_times: Vec<f64>,
+    /// In a run, the ATRs that start then. Those of a capture are in its analysis.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub atrs: Vec<Bytes>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pps: Vec<PpsExchange>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub limits: Vec<BrokenLimit>,
 }
 

@@ -52,6 +52,10 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
     pub fn has_failed(&self) -> bool {
         self.errors > 0
     }

@@ -1,5 +1,6 @@
 //! Runs one test on one target, beside the reference card.
 
+mod contacts;
 mod difference;
 mod foreign;
 mod ledger;

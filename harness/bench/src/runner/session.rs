@@ -3,7 +3,7 @@
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Execution, Runner, difference, verdict};
+use super::{Aborted, Execution, Runner, contacts, difference, verdict};
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
 use crate::vector::{Action, Duration, Operation, Pattern, Step, Test, cave_fields};
@@ -253,7 +253,8 @@ impl<'a> Session<'a> {
                     hex::upper(&atr),
                     hex::upper(reference)
                 );
-                self.pending.push(Check::CardAtr.error(message));
+                let cycle = contacts::wrong_byte(self.target, &atr, reference, false);
+                self.pending.push(Finding { cycle, ..Check::CardAtr.error(message) });
             }
         }
         self.result.atrs.push(atr.into());
@@ -330,8 +331,13 @@ impl<'a> Session<'a> {
             [&*exchange.response, wanted].map(|response| self.decode(&exchange.command, response));
         let lines =
             difference::lines(&exchange.response, wanted, Some((&actual_fields, &wanted_fields)));
-        self.pending
-            .push(Finding { decoded: Some(actual_fields), ..check.error(heading + &lines) });
+        let in_a_block = self.target.protocol() == 1;
+        let cycle = contacts::wrong_byte(self.target, &exchange.response, wanted, in_a_block);
+        self.pending.push(Finding {
+            decoded: Some(actual_fields),
+            cycle,
+            ..check.error(heading + &lines)
+        });
     }
 
     /// Decodes the next exchange in the light of those before it.
@@ -420,6 +426,7 @@ impl<'a> Session<'a> {
             }
             self.ledger.file(finding);
         }
+        contacts::keep_around(self.ledger.findings(), self.target, &mut self.result.stretches);
         let stops = self.ledger.is_full()
             || self.ledger.has_failed() && (lost || self.runner.stop_at_error);
         Ok(if stops { Next::End } else { next })
@@ -439,6 +446,8 @@ impl<'a> Session<'a> {
             // The UART's model reports last, and often the cause of all that came before.
             result.findings.sort_by_key(|finding| finding.cycle);
         }
+        contacts::keep_around(&result.result.findings, self.target, &mut result.stretches);
+        result.outline = self.target.monitor().map(|monitor| monitor.outline());
         result.comparisons.standard += expectations;
         result.comparisons.wire = evidence.wire_comparisons;
         result.comparisons.blocks = evidence.block_comparisons;

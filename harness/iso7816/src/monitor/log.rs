@@ -92,18 +92,19 @@ impl Log {
     }
 
     pub fn push(&mut self, observation: Observation) {
+        self.history.record_observation(&observation);
         self.observations.push(observation);
     }
 
     pub fn character(&mut self, character: Character, start: f64, etu: f64) {
         self.etu = etu;
-        self.history.record_character(start, etu, character.byte);
+        let mut kept = LineCharacter::default();
+        (kept.time, kept.etu, kept.byte) = (start, etu, character.byte);
+        (kept.sender, kept.parity_ok) = (character.sender, character.parity_ok);
+        kept.refused = character.refused;
+        self.history.record_character(kept);
         self.push(Observation::Character(character));
         if let Some(details) = &mut self.details {
-            let mut kept = LineCharacter::default();
-            (kept.time, kept.etu, kept.byte) = (start, etu, character.byte);
-            (kept.sender, kept.parity_ok) = (character.sender, character.parity_ok);
-            kept.refused = character.refused;
             details.characters.push(kept);
         }
     }
@@ -220,11 +221,14 @@ impl Log {
             let message = format!("{what} is {length}; {}", allowed());
             (message, Label { from, to, text })
         });
-        if let Some(details) = self.details.as_mut().filter(|_| is_listed) {
+        if is_listed {
             let mut broken = BrokenLimit::default();
             (broken.rule, broken.from, broken.to) = (rule.id().into(), from, to);
             (broken.limit, broken.is_least) = (limit, bound == Bound::Least);
-            details.limits.push(broken);
+            self.history.record_limit(&broken);
+            if let Some(details) = &mut self.details {
+                details.limits.push(broken);
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod log;
 mod observation;
 mod receiver;
 mod session;
+mod waves;
 
 pub use capture::Expectation;
 pub use config::{Config, Contacts, DataSender, Tolerance};
