@@ -10,7 +10,7 @@ use ruim_results::RunInfo;
 use std::path::PathBuf;
 
 /// So many failures of a run are run again for their waves.
-const MOST_RERUNS: usize = 5;
+pub const MOST_RERUNS: usize = 5;
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct CampaignArgs {

@@ -9,6 +9,7 @@ mod export;
 mod interrupts;
 mod no_harm;
 mod output_errors;
+mod page;
 mod pcsc;
 mod plan;
 mod random;

@@ -365,3 +365,13 @@ fn a_killed_server_has_saved_every_update_that_it_acknowledged() {
         }
     });
 }
+
+#[test]
+fn the_page_of_a_card_in_a_reader_can_be_used() {
+    with_reader(|machine| {
+        machine.scratch.write("a.vec", "A0A4000002 7F25\nA0A4000002 6F99 => 9F??\n");
+        let _server = machine.serve(&[]);
+        machine.run(&["a.vec", "--html", "reader.html"]).exits(1);
+        crate::page::browse(&machine.scratch, "reader.js");
+    });
+}

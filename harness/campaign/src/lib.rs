@@ -34,6 +34,7 @@ pub use progress::{Progress, Silent};
 pub use random::{RandomOptions, RandomTests};
 pub use selection::Selection;
 pub use suite::{Suite, has_vector_extension};
+pub use waves::rerun_on_disk;
 
 use anyhow::Context;
 use std::path::Path;

@@ -1,6 +1,5 @@
 //! Where a test's waves go, and which cycles of a failure they show.
 
-use ruim_bench::Test;
 use ruim_results::TestResult;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,11 +8,17 @@ use std::path::{Path, PathBuf};
 pub const RERUN_FOLDER: &str = "ruim-waves";
 
 /// A name that is safe whatever the test is called, and that no other test shares.
-pub fn path(folder: &Path, test: &Test) -> PathBuf {
+pub fn path(folder: &Path, file: &str, name: &str) -> PathBuf {
     let safe = |c: char| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' };
-    let name: String = test.name.chars().take(80).map(safe).collect();
-    let tag = ruim_text::digest([test.file.as_str(), &test.name]);
+    let tag = ruim_text::digest([file, name]);
+    let name: String = name.chars().take(80).map(safe).collect();
     folder.join(format!("{}-{}.vcd", name.trim_start_matches('-'), &tag[..6]))
+}
+
+/// The waveform of a failure's rerun, if there is one here.
+pub fn rerun_on_disk(failure: &TestResult) -> Option<String> {
+    let path = path(RERUN_FOLDER.as_ref(), &failure.file, &failure.name);
+    path.is_file().then(|| path.display().to_string())
 }
 
 /// The cycles after the last sound exchange, and those around the first error. A mute card takes

@@ -1,11 +1,13 @@
 //! `ruim merge`.
 
 use crate::Verdict;
+use crate::campaign::MOST_RERUNS;
 use crate::outputs::{self, CoverageOptions, CoverageOutputArgs, OutputArgs};
 use anyhow::ensure;
 use ruim::cache::Cache;
 use ruim::design::built_in_rtl;
 use ruim_report::merge::{self, Merged};
+use ruim_results::Status;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -33,7 +35,15 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
                 "--lcov, --annotate and --require need the JSON of `ruim coverage`"
             );
             let mut reports = args.outputs.open(run.plan(), &args.files)?;
-            while let Some(test) = run.next_record()? {
+            // The first failures of a run are among the first of their shards, and so were run again.
+            let mut reruns = 0..MOST_RERUNS;
+            while let Some(mut test) = run.next_record()? {
+                if test.status == Status::Fail
+                    && run.info.target == "rtl"
+                    && reruns.next().is_some()
+                {
+                    test.rerun_waves = ruim_campaign::rerun_on_disk(&test);
+                }
                 reports.add_record(&test)?;
             }
             outputs::verdict(&reports.finish(run.seconds, run.complete)?)

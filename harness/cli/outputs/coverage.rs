@@ -57,7 +57,9 @@ impl CoverageOutputArgs {
 
     pub fn open(&self, inputs: &[PathBuf]) -> anyhow::Result<CoverageOutputs> {
         self.options.annotate.as_deref().map(ruim_campaign::prepare_folder).transpose()?;
-        let (files, console) = (create(self.paths(), inputs)?, !takes_stdout(self.paths()));
+        let (mut files, console) = (create(self.paths(), inputs)?, !takes_stdout(self.paths()));
+        let [_, _, html, _] = &mut files;
+        html.as_mut().map(ruim_report::unfinished_page).transpose()?;
         Ok(CoverageOutputs { files, console, inputs: inputs.into(), options: self.options.clone() })
     }
 }

@@ -99,7 +99,7 @@ impl Console {
             self.details(test)?;
             return writeln!(self.output);
         }
-        let first = test.findings.iter().find(|finding| finding.is_error());
+        let first = wording::cause(test);
         let cause = first.map(wording::headline).unwrap_or_default();
         self.line(BAD, "FAIL", &format!("{title}: {}", cause.lines().next().unwrap_or_default()))
     }
@@ -143,8 +143,13 @@ impl Report for Console {
     fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
         self.end_file()?;
         writeln!(self.output)?;
-        let remarks = (self.skips.lines("skipped").chain(self.warnings.lines("warning")))
-            .chain(run.remarks().into_iter().map(|note| format!("note: {note}")));
+        let mut causes: Vec<_> = run.causes.iter().collect();
+        causes.sort_by_key(|(_, tests)| std::cmp::Reverse(**tests));
+        let causes = (causes.into_iter().filter(|_| run.totals.failed > 1))
+            .map(|(rule, &tests)| format!("first cause: {rule} ({})", counted(tests, "test")));
+        let remarks =
+            (causes.chain(self.skips.lines("skipped")).chain(self.warnings.lines("warning")))
+                .chain(run.remarks().into_iter().map(|note| format!("note: {note}")));
         for remark in remarks {
             writeln!(self.output, "{}", printable(&remark))?;
         }

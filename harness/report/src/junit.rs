@@ -107,7 +107,7 @@ fn case(test: &TestResult) -> String {
             format!(r#"<skipped message="{reason}"/>"#)
         }
         Status::Fail => {
-            let first = test.findings.iter().find(|finding| finding.is_error());
+            let first = wording::cause(test);
             let rule = attribute(first.map_or("", |finding| &finding.rule));
             let message = attribute(first.map_or("", |finding| &finding.message));
             format!(r#"<failure type="{rule}" message="{message}">{}</failure>"#, details())

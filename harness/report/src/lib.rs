@@ -26,7 +26,7 @@ mod summary;
 mod wording;
 
 pub use console::Console;
-pub use html::{Html, analysis_page, coverage_page};
+pub use html::{Html, analysis_page, capture_page, coverage_page, unfinished_page};
 pub use json::Json;
 pub use junit::Junit;
 pub use output::Output;

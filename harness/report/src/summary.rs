@@ -93,6 +93,9 @@ pub struct RunRecord {
     /// Each function that skips left untested, and how many tests of it were skipped.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub untested: BTreeMap<String, u64>,
+    /// How many tests failed first on each rule.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub causes: BTreeMap<String, u64>,
 }
 
 impl RunRecord {
@@ -108,6 +111,9 @@ impl RunRecord {
 
     pub(crate) fn add(&mut self, test: &TestRecord) {
         self.summary.totals.add(test);
+        if let Some(cause) = crate::wording::cause(test).filter(|_| test.status == Status::Fail) {
+            *self.causes.entry(cause.rule.clone()).or_default() += 1;
+        }
         for function in &test.untested {
             *self.untested.entry(function.clone()).or_default() += 1;
         }

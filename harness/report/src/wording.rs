@@ -46,6 +46,11 @@ pub fn headline(finding: &Finding) -> String {
     format!("{severity}[{}]{moment}{culprit}: {}", finding.rule, finding.message)
 }
 
+/// The first error of a test. Every report groups failures by its rule.
+pub fn cause(test: &TestResult) -> Option<&Finding> {
+    test.findings.iter().find(|finding| finding.is_error())
+}
+
 /// All that a designer needs to find a failure again, errors first.
 pub fn failure(test: &TestResult) -> String {
     /// Later findings mostly follow from the first.

@@ -1,14 +1,17 @@
 //! Self-contained web pages.
 //!
-//! A page is its style, then its data as JSON records, one a line, then the script that draws them.
-//! The script sets text only through `textContent`, so what users wrote never becomes markup.
+//! A page is its style and script, which are in `page/`, and then its data as JSON records, one a
+//! line. So a page that was cut off anywhere in its data still opens, and can say so. The script
+//! makes text nodes only, so what users wrote never becomes markup.
 
 mod analysis;
 mod latency;
 mod phrasebook;
 mod run;
+mod script;
+mod waves;
 
-pub use analysis::analysis_page;
+pub use analysis::{analysis_page, capture_page};
 pub use run::Html;
 
 use crate::Output;
@@ -17,26 +20,24 @@ use ruim_results::Coverage;
 use serde::Serialize;
 use std::io::{self, Write};
 
-const HEAD: &str = concat!(
-    include_str!("head.html"),
-    "<style>\n",
-    include_str!("page.css"),
-    "</style>\n<body>\n<main></main>\n<script type=\"application/x-ndjson\" id=\"data\">\n"
-);
-const COMMON_SCRIPT: &str = concat!(
-    "\"use strict\";\n",
-    include_str!("script/dom.js"),
-    include_str!("script/plots.js"),
-    include_str!("script/timeline.js"),
-    include_str!("script/parts.js")
-);
+/// All that comes before the first record.
+fn head() -> String {
+    let script: String = script::lines().flat_map(|line| [line, "\n"]).collect();
+    format!(
+        "{}<style>\n{}</style>\n<script type=\"module\">\n{script}</script>\n<body>\n\
+         <noscript>This report needs JavaScript.</noscript>\n\
+         <script type=\"application/x-ndjson\" id=\"data\">\n",
+        include_str!("../../page/head.html"),
+        include_str!("../../page/page.css")
+    )
+}
 
 /// A page being written.
 struct Page<'a>(&'a mut Output);
 
 impl Page<'_> {
     fn begin(&mut self) -> io::Result<()> {
-        self.0.write_all(HEAD.as_bytes())?;
+        self.0.write_all(head().as_bytes())?;
         self.0.flush()
     }
 
@@ -47,11 +48,15 @@ impl Page<'_> {
         writeln!(self.0, "{line}").map(|()| line.len())
     }
 
-    fn end(&mut self, script: &str) -> io::Result<()> {
-        writeln!(self.0, "</script>\n<noscript>This report needs JavaScript.</noscript>")?;
-        writeln!(self.0, "<script>\n{COMMON_SCRIPT}{script}</script>")?;
+    fn end(&mut self) -> io::Result<()> {
+        writeln!(self.0, "</script>")?;
         self.0.flush()
     }
+}
+
+/// For a page that is written when its job ends: until then, a file holds one that says so.
+pub fn unfinished_page(output: &mut Output) -> io::Result<()> {
+    output.end_for_now(head().as_bytes())
 }
 
 /// The scores, the holes, the waivers and the annotated source.
@@ -59,5 +64,5 @@ pub fn coverage_page(output: &mut Output, coverage: &Coverage) -> io::Result<()>
     let mut page = Page(output);
     page.begin()?;
     page.record("coverage", &Scored::new(coverage))?;
-    page.end(include_str!("script/coverage.js"))
+    page.end()
 }

@@ -1,17 +1,18 @@
 //! The page of a run.
 
-use super::Page;
 use super::latency::Latencies;
 use super::phrasebook::Phrasebook;
+use super::{Page, waves};
 use crate::reports::through_records;
-use crate::{Describe, Output, Report, RunRecord, Summary};
-use ruim_results::{AtrReport, Margin, Status, TestRecord, TestResult};
-use serde_json::json;
-use std::collections::{BTreeMap, HashMap};
-use std::io;
+use crate::{Describe, Output, Report, RunRecord, Summary, wording};
+use ruim_results::{AtrReport, Bytes, Exchange, Field, Finding, Margin, Status, TestRecord};
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::hash::BuildHasher;
+use std::io::{self, Write};
 
 /// Past these sizes tests are listed without their exchanges, so that the page still opens at once.
-const BYTES_FOR_FAILURES: usize = 12 << 20;
+const BYTES_FOR_FAILURES: usize = 24 << 20;
 const BYTES_FOR_OTHERS: usize = 6 << 20;
 const MOST_ATRS: usize = 200;
 
@@ -21,8 +22,8 @@ pub struct Html {
     describe: Describe,
     explain: fn(&[u8]) -> AtrReport,
     atrs: Vec<AtrReport>,
-    /// The names of commands by class and instruction, to spare decoding each exchange.
-    names: HashMap<Vec<u8>, String>,
+    /// A hash of each distinct ATR, explained or not.
+    atrs_seen: HashSet<u64>,
     phrasebook: Phrasebook,
     latencies: Latencies,
     /// The least margin of each rule and unit, and its test.
@@ -38,7 +39,7 @@ impl Html {
             describe,
             explain,
             atrs: Vec::new(),
-            names: HashMap::new(),
+            atrs_seen: HashSet::new(),
             phrasebook: Phrasebook::default(),
             latencies: Latencies::default(),
             margins: BTreeMap::new(),
@@ -47,17 +48,15 @@ impl Html {
         }
     }
 
-    fn measure(&mut self, test: &TestResult) {
+    fn measure(&mut self, test: &TestRecord, described: &[Field]) {
         for atr in &test.atrs {
-            if self.atrs.len() < MOST_ATRS && self.atrs.iter().all(|known| known.atr != *atr) {
+            let is_new = self.atrs_seen.insert(self.atrs_seen.hasher().hash_one(atr));
+            if is_new && self.atrs.len() < MOST_ATRS {
                 self.atrs.push((self.explain)(atr));
             }
         }
-        for exchange in &test.exchanges {
-            let kind = exchange.command.iter().take(2).copied().collect();
-            let alone = || (self.describe)(std::slice::from_ref(exchange), None).remove(0).name;
-            let name = self.names.entry(kind).or_insert_with(alone);
-            self.latencies.add(name, exchange.cycles.unwrap_or(0) as f64);
+        for (exchange, decoded) in test.exchanges.iter().zip(described) {
+            self.latencies.add(&decoded.name, exchange.cycles.unwrap_or(0) as f64);
         }
         // A test that passed with a rule broken broke it on purpose.
         for margin in test.margins.iter().filter(|m| m.margin >= 0.0 || test.status == Status::Fail)
@@ -73,37 +72,69 @@ impl Html {
     }
 
     /// Returns how much the page grew.
-    fn write_in_full(&mut self, test: &TestResult) -> io::Result<usize> {
+    fn write_in_full(&mut self, test: &TestRecord, described: &[Field]) -> io::Result<usize> {
         let (mut page, before) = (Page(&mut self.output), self.phrasebook.size);
         let mut exchanges = Vec::new();
-        let described = (self.describe)(&test.exchanges, test.edition.as_deref());
         for (exchange, decoded) in test.exchanges.iter().zip(described) {
-            let number = self.phrasebook.number(&mut page, exchange, &decoded)?;
+            let number = self.phrasebook.number(&mut page, exchange, decoded)?;
             exchanges.push((number, exchange.cycle, exchange.cycles));
         }
-        let TestResult {
-            name, file, status, cycles, findings, reason, atrs, waves, repeat, ..
-        } = test;
-        let record = json!({
-            "name": name, "file": file, "status": status, "cycles": cycles, "reason": reason,
-            "findings": findings, "exchanges": exchanges, "atrs": atrs, "waves": waves, "repeat": repeat,
-        });
-        Ok(page.record("test", &record)? + self.phrasebook.size - before)
+        let contacts = test.outline.iter().chain(&test.stretches);
+        let contacts: Vec<_> = contacts.map(|kept| waves::stored(kept, kept.atrs.iter())).collect();
+        let more =
+            json!({ "findings": test.findings, "exchanges": exchanges, "contacts": contacts });
+        Ok(page.record("test", &test_record(test, more))? + self.phrasebook.size - before)
     }
 
-    fn write_briefly(&mut self, test: &TestResult) -> io::Result<()> {
-        let TestResult { name, file, status, cycles, .. } = test;
-        let mut record = json!({ "name": name, "file": file, "status": status, "cycles": cycles });
-        if let Some(reason) = &test.reason {
-            record["reason"] = json!(reason);
+    /// Of the exchanges it keeps only what a search needs: each kind of command, with its status.
+    fn write_briefly(&mut self, test: &TestRecord, described: Vec<Field>) -> io::Result<()> {
+        let (mut page, mut kinds) = (Page(&mut self.output), BTreeSet::new());
+        for (Exchange { command, response, .. }, mut decoded) in
+            test.exchanges.iter().zip(described)
+        {
+            let command = Bytes::from(&command[..command.len().min(2)]);
+            let response = Bytes::from(&response[response.len().saturating_sub(2)..]);
+            // The status is the last field.
+            decoded.fields =
+                decoded.fields.pop().filter(|_| response.len() == 2).into_iter().collect();
+            let kind = Exchange { command, response, ..Exchange::default() };
+            kinds.insert(self.phrasebook.number(&mut page, &kind, &decoded)?);
         }
-        if let Some(first) = test.findings.iter().find(|finding| finding.is_error()) {
-            let finding = ruim_results::Finding { snippet: None, decoded: None, ..first.clone() };
-            record["findings"] = json!([finding]);
-            record["repeat"] = json!(test.repeat);
-        }
-        Page(&mut self.output).record("test", &record).map(drop)
+        let cause = wording::cause(test).map(|first| [Finding { decoded: None, ..first.clone() }]);
+        let kinds = (!test.exchanges.is_empty()).then_some(kinds);
+        page.record("test", &test_record(test, json!({ "findings": cause, "kinds": kinds })))
+            .map(drop)
     }
+
+    fn write_heading(&mut self, run: &RunRecord) -> io::Result<()> {
+        let info = &run.info;
+        let target = run.design.as_deref().unwrap_or(match info.target.as_str() {
+            "model" => "the software card",
+            "pcsc" => "a card in a reader",
+            other => other,
+        });
+        let shard = info.shard.map(|shard| format!(" · shard {}/{}", shard.index, shard.count));
+        let subject = format!("{target} · seed {}{}", info.seed, shard.unwrap_or_default());
+        Page(&mut self.output)
+            .record("heading", &json!({ "subject": subject, "due": run.due() }))?;
+        self.output.flush()
+    }
+}
+
+/// What every test has on the page, added to the members of `more`. What is absent is left out.
+fn test_record(test: &TestRecord, mut more: Value) -> Value {
+    let atrs: Vec<_> = test.atrs_with_places().collect();
+    let mut record = json!({
+        "index": test.index, "name": test.name, "file": test.file, "status": test.status,
+        "cycles": test.cycles, "reason": test.reason, "atrs": atrs, "repeat": test.repeat,
+        "untested": (!test.untested.is_empty()).then_some(&test.untested),
+        "waves": test.waves.as_ref().or(test.rerun_waves.as_ref()),
+    });
+    if let (Some(members), Some(more)) = (record.as_object_mut(), more.as_object_mut()) {
+        members.append(more);
+        members.retain(|_, value| !value.is_null());
+    }
+    record
 }
 
 impl Report for Html {
@@ -113,28 +144,41 @@ impl Report for Html {
 
     through_records!();
 
-    fn add_record(&mut self, test: &TestRecord, _: &RunRecord) -> io::Result<()> {
-        self.measure(test);
+    fn add_record(&mut self, test: &TestRecord, run: &RunRecord) -> io::Result<()> {
+        if run.totals.tests() == 1 {
+            self.write_heading(run)?;
+        }
+        let described = (self.describe)(&test.exchanges, test.edition.as_deref());
+        self.measure(test, &described);
         match test.status {
             Status::Fail if self.bytes_of_failures < BYTES_FOR_FAILURES => {
-                self.bytes_of_failures += self.write_in_full(test)?;
+                self.bytes_of_failures += self.write_in_full(test, &described)?;
             }
             Status::Pass if self.bytes_of_others < BYTES_FOR_OTHERS => {
-                self.bytes_of_others += self.write_in_full(test)?;
+                self.bytes_of_others += self.write_in_full(test, &described)?;
             }
-            _ => self.write_briefly(test)?,
+            _ => self.write_briefly(test, described)?,
         }
-        Ok(())
+        // A run that is killed leaves the tests so far.
+        self.output.flush()
     }
 
     fn finish_record(&mut self, run: &RunRecord) -> io::Result<()> {
+        if run.totals.tests() == 0 {
+            self.write_heading(run)?;
+        }
         let mut page = Page(&mut self.output);
-        self.margins.values().try_for_each(|least| page.record("margin", least).map(drop))?;
-        page.record("atrs", &self.atrs)?;
+        for (margin, test) in self.margins.values() {
+            let mut shown = json!(margin);
+            (shown["test"], shown["broken"]) = (json!(test), json!(margin.margin < 0.0));
+            page.record("margin", &shown)?;
+        }
         page.record("latencies", self.latencies.by_command())?;
-        // JavaScript's numbers would round a 64-bit seed.
-        let seed = run.info.seed.to_string();
-        page.record("run", &json!({ "summary": run, "seed": seed, "shortfall": run.shortfall(), "remarks": run.remarks() }))?;
-        page.end(include_str!("script/run.js"))
+        let end = json!({
+            "summary": run, "shortfall": run.shortfall(), "remarks": run.remarks(),
+            "atrs": self.atrs, "distinct_atrs": self.atrs_seen.len(),
+        });
+        page.record("run", &end)?;
+        page.end()
     }
 }

@@ -1,7 +1,7 @@
 //! Each report, on made-up results.
 
-mod browser;
 mod coverage;
 mod formats;
 mod merging;
+mod page;
 mod samples;
