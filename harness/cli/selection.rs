@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct SelectionArgs {
-    /// The card: rev0, omh, uicc, or a profile or card image
+    /// The card: rev0, omh, uicc, csim, or a profile or card image
     #[arg(long, value_name = "NAME|FILE", default_value = Selection::DEFAULT_PROFILE)]
     pub profile: String,
     /// Decides the registers' values before reset, injected jitter and random tests

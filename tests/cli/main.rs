@@ -1,6 +1,7 @@
 //! End-to-end tests of the `ruim` binary, linked as one program to keep builds short.
 
 mod bench;
+mod boot_traces;
 mod card_tool;
 mod cave;
 mod design;

@@ -136,6 +136,47 @@ A0 C0 00 00 03
 }
 
 #[test]
+fn scriptor_authenticates_in_the_csim_the_usim_and_df_gsm() {
+    with_reader(|machine| {
+        let _server = machine.serve(&["--profile", "csim", "--target", "rtl"]);
+        let script = "00A4040407A0000003431002\n00C000002E
+002000010831323334FFFFFFFF
+00880080110034A2B05F0000000010EC965AD7000000\n00C0000003
+00A4040C07A0000000871002
+00880081221023553CBE9637A89D218AE64DAE47BF351055F328B43577B9B94A9FFAC354DFAFB3\n00C0000035
+A0A40000027F20\nA0C0000016\nA0A40000026F07\nA0C000000F
+A08800001023553CBE9637A89D218AE64DAE47BF35\nA0C000000C
+";
+        let transcript = machine.scriptor(script).exits(0).stdout.replace([' ', '\n'], "");
+        for answer in [
+            // The ADF's FCP starts with its descriptor and its AID.
+            "820278218410A0000003431002",
+            // S.S0053's first signature, and test set 1 of TS 35.207.
+            "<0366F69000",
+            "<DB08A54211D5E3BA50BF",
+            "<46F8416AEAE4BE823AF9A08B9000",
+            // What pySim reads: identifier and type, and of an EF its size, conditions and structure.
+            "<000000007F2002",
+            "<000000096F0704001AFF1A010200009000",
+        ] {
+            assert!(transcript.contains(answer), "{answer} in {transcript}");
+        }
+    });
+}
+
+#[test]
+fn a_csims_command_is_unknown_to_the_guard_outside_the_csim() {
+    with_reader(|machine| {
+        let tests = "test outside\n80 8E 00 00 02 FFFF\ntest inside\n00 A4 04 0C 07 A0000003431002\n80 8E 00 00 02 FFFF";
+        machine.scratch.write("csim.vec", tests);
+        let _server = machine.serve(&["--profile", "csim"]);
+        let run = machine.run(&["csim.vec", "--profile=csim", "--json=-"]).exits(0).json();
+        assert!(run["tests"][0]["reason"].as_str().unwrap().ends_with("--allow unknown"), "{run}");
+        assert_eq!(run["tests"][1]["status"], "pass");
+    });
+}
+
+#[test]
 fn the_vectors_that_apply_pass_through_a_reader() {
     with_reader(|machine| {
         let _server = machine.serve(&["--target", "rtl"]);

@@ -60,10 +60,10 @@ fn a_vector_file_passes_with_its_card_image() {
 }
 
 #[test]
-fn a_card_image_still_differs_from_its_profile_in_the_one_file_that_was_set() {
-    let differences = ruim("card diff issuer.card issuer.toml", 1);
-    assert_eq!(differences.lines().count(), 1, "{differences}");
-    assert!(differences.contains("6F99") && differences.contains("BEEF"), "{differences}");
+fn a_card_image_opens_whole_and_its_profile_still_loads() {
+    ruim("card diff issuer.card issuer-in-full.toml", 0);
+    assert!(ruim("card show issuer.card 6F99", 0).contains("BEEF"));
+    assert!(ruim("card show issuer.toml 6F99", 0).contains("FFFF"));
 }
 
 #[test]

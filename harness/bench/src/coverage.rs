@@ -1,7 +1,7 @@
 //! Functional coverage: what a suite should exercise beyond the RTL's lines, and whether it did.
 
 use crate::runner::Outcome;
-use ruim_card::{COMMANDS, CommandInfo, command_info};
+use ruim_card::{CommandInfo, Describer, commands};
 use ruim_cave::MAX_PROBES;
 use ruim_iso7816::monitor::Bound;
 use ruim_iso7816::{Convention, Needs, RULES, Rate, Rule};
@@ -48,11 +48,10 @@ fn link((rate, convention, protocol): (Rate, Convention, u8), count: u64) -> Poi
 }
 
 fn status(command: &CommandInfo, status: &str, count: u64) -> Point {
-    point(
-        STATUS,
-        format!("{:02X} {:02X} {}: {status}", command.class.byte(), command.ins, command.name),
-        count,
-    )
+    let (class, ins, name) = (command.class.byte(), command.ins, command.name);
+    let within =
+        command.application().map(|path| format!(" in {:04X}", path.id())).unwrap_or_default();
+    point(STATUS, format!("{class:02X} {ins:02X} {name}{within}: {status}"), count)
 }
 
 fn limit(rule: Rule, bound: Bound, exact: u64, broken: u64) -> [Point; 2] {
@@ -79,9 +78,7 @@ pub fn points() -> Vec<Point> {
         points.extend([0, 1].map(|protocol| link((rate, convention, protocol), 0)));
     }
     points.extend(
-        COMMANDS
-            .iter()
-            .flat_map(|command| command.statuses().map(move |word| status(command, word, 0))),
+        commands().flat_map(|command| command.statuses().map(move |word| status(command, word, 0))),
     );
     points.extend(
         RULES.iter().filter(|info| info.needs != Needs::Seconds).map(|info| rule(info.rule, 0)),
@@ -96,9 +93,9 @@ pub fn points() -> Vec<Point> {
 /// The points that one test reached.
 pub fn reached(Outcome { result, activity, .. }: &Outcome) -> Vec<Point> {
     let mut points: Vec<Point> = activity.links.iter().map(|&used| link(used, 1)).collect();
+    let mut session = Describer::default();
     points.extend(result.exchanges.iter().filter_map(|exchange| {
-        let &[cla, ins] = exchange.command.first_chunk()?;
-        let command = command_info(cla, ins)?;
+        let command = session.follow(&exchange.command, &exchange.response)?;
         Some(status(
             command,
             command.status_matching(u16::from_be_bytes(*exchange.response.last_chunk()?))?,

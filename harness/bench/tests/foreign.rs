@@ -212,6 +212,18 @@ fn access_rules_that_an_fcp_spells_out_are_checked() {
 }
 
 #[test]
+fn a_csims_own_random_number_is_taken_over_even_in_pieces() {
+    let authbs = signature(0xCC3812949F4DCD0D);
+    for (answer, status) in [("9000", Status::Pass), ("9804", Status::Fail)] {
+        let text = format!(
+            "00A4040C07 A0000003431002\n0020000108 31323334FFFFFFFF\n808A000004 01020304\n\
+             00C0000001\n00C0000003\n808200000F 4D18EEAA05895C 00 {ESN}\n8082000103 {authbs:06X} <- {answer}"
+        );
+        assert_eq!(run_on(&ruim_card::BuiltIn::Csim.profile(), 0, &text).status, status);
+    }
+}
+
+#[test]
 fn an_fcp_may_come_in_pieces_or_with_the_command() {
     let fcp = ICCID_FCP.replace(' ', "");
     let (head, tail) = fcp.split_at(20);

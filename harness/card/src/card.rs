@@ -14,6 +14,7 @@ pub struct Card {
     /// What survives a reset.
     pub(crate) memory: Profile,
     pub(crate) session: Session,
+    pub(crate) insertion: Option<commands::identity::Insertion>,
     pub(crate) cave: commands::cave::State,
     pub(crate) otasp: commands::otasp::State,
     pub(crate) ip: commands::ip::State,
@@ -41,12 +42,22 @@ pub(crate) enum Pending {
     Data(Vec<u8>),
 }
 
+impl Pending {
+    pub fn take_data(&mut self) -> Option<Vec<u8>> {
+        match mem::replace(self, Self::Nothing) {
+            Self::Data(data) => Some(data),
+            _ => None,
+        }
+    }
+}
+
 impl Card {
     /// A card just after its first reset.
     pub fn new(profile: &Profile) -> Self {
         Self {
             memory: profile.clone(),
             session: Session::default(),
+            insertion: commands::identity::Insertion::of(profile),
             cave: Default::default(),
             otasp: Default::default(),
             ip: Default::default(),
@@ -84,9 +95,11 @@ impl Card {
     }
 
     /// Whether under T=0 the card asks for P3 bytes before it answers this header.
-    pub fn takes_data(&self, &[cla, ins, p1, _, p3]: &[u8; 5]) -> bool {
+    pub fn takes_data(&self, &[cla, ins, p1, p2, p3]: &[u8; 5]) -> bool {
         p3 != 0
-            && self.find(cla, ins).is_ok_and(|info| info.direction_under(p1) == Direction::ToCard)
+            && self
+                .find([cla, ins, p1, p2])
+                .is_ok_and(|info| info.direction_under(p1) == Direction::ToCard)
     }
 
     /// Answers a header and its data with any data and the status, as under T=0.
@@ -131,7 +144,7 @@ impl Card {
     fn parse<'a>(&self, command: &'a [u8]) -> Result<(&'static CommandInfo, Apdu<'a>), Stop> {
         let (&[cla, ins, p1, p2], rest) =
             command.split_first_chunk().ok_or(status::WRONG_LENGTH)?;
-        let info = self.find(cla, ins)?;
+        let info = self.find([cla, ins, p1, p2])?;
         let (&p3, body) = rest.split_first().unwrap_or((&0, &[]));
         let data = match (info.direction_under(p1), body.len().checked_sub(p3.into())) {
             (Direction::ToCard, Some(0 | 1)) => &body[..p3.into()],
@@ -139,11 +152,22 @@ impl Card {
             // On the line the card would never have asked for more than the header.
             _ => &[],
         };
-        Ok((info, Apdu { cla, p1, p2, p3, data }))
+        Ok((info, Apdu { cla, ins, p1, p2, p3, data }))
     }
 
-    fn find(&self, cla: u8, ins: u8) -> Result<&'static CommandInfo, Stop> {
-        applications::find(self.memory.edition(), cla, ins)
+    /// The command that a header means to this card now, by the application that is selected.
+    pub fn command(&self, header: &[u8]) -> Option<&'static CommandInfo> {
+        self.find(*header.first_chunk()?).ok()
+    }
+
+    fn find(&self, header: [u8; 4]) -> Result<&'static CommandInfo, Stop> {
+        let is_selected = |root| match header[0] {
+            0xA0 => self.session.cursor.directory.ancestors().any(|path| path == root),
+            cla => (self.uicc.channels.application_on(cla))
+                .is_some_and(|adf| self.memory.is_in_application(adf, root)),
+        };
+        let is_present = |application| self.memory.instances(application).next().is_some();
+        applications::find(self.memory.edition(), header, is_selected, is_present)
     }
 
     /// Every CDMA command needs CHV1, as the files that it works on do.

@@ -17,8 +17,12 @@ pub struct FileDescription {
     pub size: usize,
     pub sfi: Option<u8>,
     pub invalidated: bool,
+    /// Whether PIN 1 is enabled, if a directory's FCP says.
+    pub pin_enabled: Option<bool>,
     /// The identifier of the EF_ARR that holds the file's access rule, and the record.
-    pub rule_record: Option<(u16, u8)>,
+    pub(crate) rule_record: Option<(u16, u8)>,
+    /// Class A0 says nothing of short identifiers.
+    pub(crate) states_sfi: bool,
     conditions: Conditions,
 }
 
@@ -30,7 +34,7 @@ type Conditions = [Option<Condition>; 5];
 const MODES: [u8; 4] = [0x01, 0x02, 0x08, 0x10];
 
 impl FileDescription {
-    /// `None` if the bytes are malformed, or describe a structure that a profile does not have.
+    /// `None` if the bytes are malformed, or describe a file that a profile cannot hold.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         if bytes.first() == Some(&0x62) { Self::of_fcp(bytes) } else { Self::of_class_a0(bytes) }
     }
@@ -47,8 +51,8 @@ impl FileDescription {
         }
     }
 
-    /// Takes the conditions from the content of its [`rule_record`](Self::rule_record).
-    pub fn take_rule(&mut self, record: &[u8]) {
+    /// Takes the conditions from the content of its `rule_record`.
+    pub(crate) fn take_rule(&mut self, record: &[u8]) {
         self.conditions = expanded(record);
     }
 
@@ -91,11 +95,15 @@ impl FileDescription {
         let id = find(0x83).and_then(|id| id.try_into().ok()).map(u16::from_be_bytes);
         let mut file = Self { aid: find(0x84).map(Vec::from), ..Self::new(id, structure) };
         if structure == Structure::Directory {
+            file.pin_enabled = find(0xC6).and_then(pin_enabled);
             return Some(file);
         }
         file.size = match structure.record_length() {
             Some(length) => length * usize::from(records),
-            None => find(0x80)?.iter().fold(0, |size, &byte| size << 8 | usize::from(byte)),
+            None => find(0x80)?
+                .iter()
+                .try_fold(0_u16, |size, &byte| size.checked_mul(256)?.checked_add(byte.into()))?
+                .into(),
         };
         file.sfi = match find(0x88) {
             Some(sfi) => sfi.first().map(|sfi| sfi >> 3),
@@ -103,6 +111,7 @@ impl FileDescription {
             None => id.map(|id| id as u8 & 0x1F),
         }
         .filter(|sfi| (1..=30).contains(sfi));
+        file.states_sfi = true;
         file.invalidated = matches!(find(0x8A), Some([0x04 | 0x06]));
         file.rule_record = match find(0x8B) {
             // The long form gives a record for each security environment.
@@ -115,7 +124,7 @@ impl FileDescription {
         Some(file)
     }
 
-    fn new(id: Option<u16>, structure: Structure) -> Self {
+    pub(crate) fn new(id: Option<u16>, structure: Structure) -> Self {
         Self {
             id,
             aid: None,
@@ -124,9 +133,20 @@ impl FileDescription {
             sfi: None,
             invalidated: false,
             rule_record: None,
+            states_sfi: false,
+            pin_enabled: None,
             conditions: Conditions::default(),
         }
     }
+}
+
+/// A PIN status template has a bit for each key reference that follows.
+fn pin_enabled(template: &[u8]) -> Option<bool> {
+    let objects = tlv::ber(template).all().ok()?;
+    let bits = objects.iter().find(|object| object.tag == 0x90)?.value;
+    let index =
+        objects.iter().filter(|object| object.tag == 0x83).position(|key| key.value == [0x01])?;
+    Some(bits.get(index / 8)? << (index % 8) & 0x80 != 0)
 }
 
 /// GSM 11.11 9.3. The issuer's several levels are one in a profile.

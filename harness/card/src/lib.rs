@@ -1,4 +1,5 @@
-//! A reference R-UIM: C.S0023-0, the Open Market Handset card of CDG 166, and a UICC around them.
+//! A reference R-UIM: C.S0023-0, the Open Market Handset card of CDG 166, and a UICC around them
+//! with a CSIM, a USIM and DF_GSM.
 //!
 //! A [`Profile`] is what a card keeps without power, and a [`Card`] answers commands from one.
 //! The card does no I/O and is deterministic: its CAVE engine and its randomness are passed in.
@@ -39,15 +40,15 @@ mod profile;
 mod describe;
 mod inspect;
 
-pub use applications::{COMMANDS, catalogue, command_info};
+pub use applications::{COMMANDS, catalogue, command_info, commands};
 pub use card::Card;
-pub use catalogue::{Edition, FileSpec, Need, paths};
+pub use catalogue::{BuiltIn, Edition, FileSpec, Need, paths};
 pub use commands::{Class, CommandInfo, Direction, Effect};
 pub use describe::{Describer, describe};
 pub use description::FileDescription;
 pub use inspect::FieldChange;
 pub use memory::Profile;
-pub use profile::ProfileError;
+pub use profile::{CardCopy, ProfileError};
 pub use random::{FromSeed, Purpose, Randomness};
 pub use ruim_codec::ins;
 pub use store::{Access, Condition, File, FilePath, Structure};

@@ -119,3 +119,17 @@ pub(crate) fn choice<T: Copy>(
         Invalid::new(format!("expected one of {}", names.join(", ")))
     })
 }
+
+/// The items of an array, or a single one.
+pub(crate) fn list<T>(
+    value: &Value,
+    read: impl Fn(&Value) -> Result<T, Invalid>,
+) -> Result<Vec<T>, Invalid> {
+    match value {
+        Value::Array(items) => (items.iter().enumerate())
+            .map(|(index, item)| read(item).map_err(|invalid| invalid.under(index)))
+            .collect(),
+        _ if is_removal(value) => Ok(Vec::new()),
+        _ => read(value).map(|item| vec![item]),
+    }
+}

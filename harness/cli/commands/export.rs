@@ -4,7 +4,7 @@ use crate::{Cli, Verdict, builtin};
 use anyhow::{Context, ensure};
 use clap::{CommandFactory, ValueEnum};
 use clap_complete::{Generator, Shell};
-use ruim_card::{Edition, Profile};
+use ruim_card::BuiltIn;
 use ruim_report::Output;
 use std::fs;
 use std::io::{self, Write};
@@ -86,7 +86,7 @@ impl Part {
             Self::Rtl => copies(&builtin::RTL),
             Self::Vectors => copies(&builtin::VECTORS),
             Self::Examples => copies(&builtin::EXAMPLES),
-            Self::Profiles => Edition::ALL.map(profile).into(),
+            Self::Profiles => BuiltIn::ALL.iter().map(profile).collect(),
             Self::Completions => [Shell::Bash, Shell::Zsh, Shell::Fish].map(completions).into(),
             Self::Man => {
                 let mut ruim = Cli::command().disable_help_subcommand(true);
@@ -103,8 +103,8 @@ impl Part {
     }
 }
 
-fn profile(edition: Edition) -> (PathBuf, Vec<u8>) {
-    (format!("{}.toml", edition.name()).into(), Profile::built_in(edition).to_toml().into())
+fn profile(built_in: &BuiltIn) -> (PathBuf, Vec<u8>) {
+    (format!("{}.toml", built_in.name()).into(), built_in.profile().to_toml().into())
 }
 
 fn completions(shell: Shell) -> (PathBuf, Vec<u8>) {

@@ -138,7 +138,7 @@ impl Link for Served {
     fn transmit(&mut self, command: &[u8]) -> Result<Vec<u8>, LinkError> {
         let response = self.card.transmit(command)?;
         if let (Some(image), Some(card)) = (&self.image, self.card.card())
-            && !card.profile().differences(&self.saved).is_empty()
+            && *card.profile() != self.saved
         {
             self.saved = card.profile().clone();
             self.saved.save(image)?;

@@ -26,4 +26,4 @@ pub mod text;
 pub mod tlv;
 
 pub use error::{DecodeError, EditError};
-pub use layout::{Content, Layout, declare};
+pub use layout::{Content, Layout, Oddity, OddityKind, declare};

@@ -112,6 +112,8 @@ pub(crate) const CDMA_ENCODINGS: &[(u64, &str)] =
 pub(crate) fn cdma_decode(encoding: u64, bytes: &[u8]) -> Option<String> {
     let text: String = match encoding {
         0 | 8 => unpadded(bytes).iter().map(|&byte| char::from(byte)).collect(),
+        // Cards hold ASCII a character a byte, and short messages pack it.
+        2 if is_printable(unpadded(bytes)) => String::from_utf8_lossy(unpadded(bytes)).into(),
         2 | 3 => unpack(unpadded(bytes), Order::HighFirst).into_iter().map(char::from).collect(),
         4 => ucs2_decode(unpadded_ucs2(bytes))?,
         9 => {
@@ -130,11 +132,17 @@ pub(crate) fn cdma_decode(encoding: u64, bytes: &[u8]) -> Option<String> {
 pub(crate) fn cdma_encode(encoding: u64, text: &str) -> Option<Vec<u8>> {
     match encoding {
         0 | 8 => text.chars().map(|c| u8::try_from(c).ok().filter(|&byte| byte != 0xFF)).collect(),
-        2 | 3 => text.is_ascii().then(|| pack(text.as_bytes(), Order::HighFirst)),
+        2 => is_printable(text.as_bytes()).then(|| text.into()),
+        3 => text.is_ascii().then(|| pack(text.as_bytes(), Order::HighFirst)),
         4 => Some(ucs2_encode(text)),
         9 => gsm_encode(text).map(|septets| pack_septets(&septets)),
         _ => None,
     }
+}
+
+/// Whether these are printable ASCII characters, but for any zeros at the end.
+pub(crate) fn is_printable(bytes: &[u8]) -> bool {
+    bytes.iter().rev().skip_while(|&&byte| byte == 0).all(|byte| (b' '..=b'~').contains(byte))
 }
 
 /// Without the FF bytes at the end.
@@ -162,10 +170,18 @@ mod tests {
     #[test]
     fn gsm_packs_from_the_low_bit_and_cdma_from_the_high() {
         assert_eq!(pack_septets(b"hello"), [0xE8, 0x32, 0x9B, 0xFD, 0x06]);
-        assert_eq!(cdma_encode(2, "AB").unwrap(), [0b1000_0011, 0b0000_1000]);
+        assert_eq!(cdma_encode(3, "AB").unwrap(), [0b1000_0011, 0b0000_1000]);
         for (encoding, _) in CDMA_ENCODINGS {
             let padded = [cdma_encode(*encoding, "Example").unwrap(), vec![0xFF; 3]].concat();
             assert_eq!(cdma_decode(*encoding, &padded).unwrap(), "Example");
+        }
+    }
+
+    #[test]
+    fn ascii_is_written_a_character_a_byte_and_read_packed_too() {
+        assert_eq!(cdma_encode(2, "AB").unwrap(), b"AB");
+        for stored in [&b"AB\xFF"[..], &[0b1000_0011, 0b0000_1000, 0xFF]] {
+            assert_eq!(cdma_decode(2, stored).unwrap(), "AB");
         }
     }
 

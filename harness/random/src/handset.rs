@@ -7,6 +7,7 @@ use crate::dice::Dice;
 use crate::issuer::Secrets;
 use crate::line::{Fate, Line, Traffic};
 use crate::scenarios::codes::Codes;
+use crate::scenarios::multi_mode;
 use ruim_card::ins::GET_RESPONSE;
 use ruim_card::{Card, Edition, FilePath, FromSeed, Profile};
 use ruim_cave::{CaveEngine, Challenge, EngineFault, Rounds, Signature, Software, SsdA, State};
@@ -44,6 +45,8 @@ pub struct Handset<'a> {
     pub class: u8,
     /// The current directory of class A0, if it is known.
     pub directory: Option<FilePath>,
+    /// The CSIM, while the CDMA commands are meant for it.
+    pub csim: Option<FilePath>,
     /// The length of the proactive command that the latest status announced.
     pub proactive: Option<u8>,
     /// How many more commands the test should have.
@@ -63,6 +66,7 @@ impl<'a> Handset<'a> {
             codes: Codes::new(secrets),
             class: GSM,
             directory: None,
+            csim: None,
             proactive: None,
             serial: 0,
             engine: Witness::default(),
@@ -138,6 +142,7 @@ impl<'a> Handset<'a> {
     }
 
     fn send(&mut self, command: Vec<u8>) -> Option<Reply> {
+        let command = if self.csim.is_some() { multi_mode::for_csim(command) } else { command };
         let is_allowed = self.line.subject.may_get(&command, &self.secrets.code("chv1"));
         if !is_allowed || self.line.cycles >= 2 * ENOUGH_CYCLES {
             return None;

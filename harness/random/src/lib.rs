@@ -50,7 +50,7 @@ pub struct Generator {
 
 impl Generator {
     pub fn new(profile: &Profile, subject: Subject, seed: u64) -> Self {
-        let allowed = THEMES.iter().filter(|theme| theme.suits(profile.edition(), &subject));
+        let allowed = THEMES.iter().filter(|theme| theme.suits(profile, &subject));
         let themes = allowed.map(|theme| (theme.weight, theme)).collect();
         Self { profile: profile.clone(), secrets: Secrets::of(profile), subject, seed, themes }
     }

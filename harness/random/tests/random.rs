@@ -1,13 +1,13 @@
 //! The generator against the software card, and the shrinker against a made-up failure.
 
 use ruim_bench::{ModelTarget, Runner, VectorFile};
-use ruim_card::{COMMANDS, Edition, Effect, Profile, command_info};
+use ruim_card::{BuiltIn, Describer, Edition, Effect, Profile, command_info, commands};
 use ruim_random::{Generator, Subject, Trial, is_success, shrink};
 use ruim_results::{Exchange, Status};
 use std::convert::Infallible;
 
-fn exchanges(edition: Edition, subject: Subject, tests: u64) -> Vec<Exchange> {
-    let profile = Profile::built_in(edition);
+fn exchanges(card: impl Into<BuiltIn>, subject: Subject, tests: u64) -> Vec<Exchange> {
+    let profile = card.into().profile();
     let generator = Generator::new(&profile, subject, 1);
     let run = |number| {
         let file = VectorFile::new("random", &generator.text(number));
@@ -27,7 +27,7 @@ fn succeeded(exchange: &Exchange) -> bool {
 
 #[test]
 fn most_commands_succeed_and_some_do_not() {
-    for edition in [Edition::Rev0, Edition::Omh, Edition::Uicc] {
+    for &edition in BuiltIn::ALL {
         let all = exchanges(edition, Subject::Model, 15);
         let percent = 100 * all.iter().filter(|each| succeeded(each)).count() / all.len();
         assert!((75..=98).contains(&percent), "{edition:?}: {percent}%");
@@ -36,12 +36,14 @@ fn most_commands_succeed_and_some_do_not() {
 
 #[test]
 fn every_command_of_the_card_is_carried_out() {
-    let all = exchanges(Edition::Uicc, Subject::Model, 150);
-    // A warning, too, tells that the card has done the work.
-    let done = all.iter().filter(|each| succeeded(each) || each.response.starts_with(&[0x62]));
-    let done: Vec<_> =
-        done.filter_map(|each| command_info(each.command[0], each.command[1])).collect();
-    let missed = COMMANDS.iter().filter(|info| !done.iter().any(|done| done.name == info.name));
+    let (mut session, mut done) = (Describer::default(), Vec::new());
+    for each in exchanges(BuiltIn::Csim, Subject::Model, 200) {
+        let info = session.follow(&each.command, &each.response);
+        // A warning, too, tells that the card has done the work.
+        let is_done = succeeded(&each) || each.response.starts_with(&[0x62]);
+        done.extend(info.filter(|_| is_done).map(|info| (info.name, info.application())));
+    }
+    let missed = commands().filter(|info| !done.contains(&(info.name, info.application())));
     assert_eq!(missed.map(|info| info.name).collect::<Vec<_>>(), [""; 0]);
 }
 

@@ -161,7 +161,12 @@ fn tries_left(command: &[u8], card: &mut dyn Link) -> Result<Option<u8>, LinkErr
     Ok(chv_tries(card)?[code])
 }
 
-fn pin_tries(card: &mut dyn Link, cla: u8, ins: u8, key: u8) -> Result<Option<u8>, LinkError> {
+pub(crate) fn pin_tries(
+    card: &mut dyn Link,
+    cla: u8,
+    ins: u8,
+    key: u8,
+) -> Result<Option<u8>, LinkError> {
     Ok(match card.transmit(&[cla, ins, 0, key, 0])?[..] {
         [0x63, counter @ 0xC0..=0xCF] => Some(counter & 0x0F),
         [0x69, 0x83] => Some(0),

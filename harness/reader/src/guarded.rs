@@ -1,9 +1,9 @@
 //! A card as a [`Target`] that gets only what the guard admits.
 
 use crate::guard::{self, is_wrong_code};
-use crate::{Guard, Link, LinkError};
+use crate::{Guard, Link, LinkError, Risk};
 use ruim_bench::{Halt, Reach, Runner, Target, Test};
-use ruim_card::ins;
+use ruim_card::{Describer, command_info, ins};
 use ruim_iso7816::Rate;
 use ruim_results::Exchange;
 
@@ -16,6 +16,8 @@ pub struct Guarded<'a> {
     /// For each command still to come, whether its line says what the response must be.
     expected: std::vec::IntoIter<bool>,
     has_reference: bool,
+    /// Knows which application is selected.
+    session: Describer,
     /// Whether the latest SELECT failed, on a line that does not say that it should.
     select_failed: bool,
     /// Whether the latest command presented a wrong code.
@@ -40,6 +42,7 @@ impl<'a> Guarded<'a> {
             refusal: refusal.map(|refusal| refusal.to_string()),
             expected: Vec::from_iter(test.expected_responses()).into_iter(),
             has_reference: runner.reference,
+            session: Describer::default(),
             select_failed: false,
             wrong_code: false,
             unforeseen: false,
@@ -67,6 +70,7 @@ impl Target for Guarded<'_> {
 
     fn reset(&mut self, warm: bool) -> Result<Vec<u8>, Halt> {
         (self.select_failed, self.wrong_code) = (false, false);
+        self.session.reset();
         match &self.refusal {
             Some(refusal) => Err(Halt::Declined(refusal.clone())),
             None => self.card.reset(warm).map_err(lost),
@@ -82,9 +86,20 @@ impl Target for Guarded<'_> {
                 "a SELECT failed, so {name} would change another file"
             )));
         }
+        // Outside its application, a header means whatever this card makes of it.
+        if let (Some(info), None) =
+            (command_info(header[0], header[1]), self.session.follow(&command, &[]))
+            && !self.guard.allowed.contains(&Risk::Unknown)
+        {
+            let name = info.name;
+            return Err(Halt::Declined(format!(
+                "{name} outside its application could do anything, which needs --allow unknown"
+            )));
+        }
         let verdict = self.guard.admits(&command, self.card).map_err(lost)?;
         verdict.map_err(|refusal| Halt::Declined(refusal.to_string()))?;
         let response = self.card.transmit(&command).map_err(lost)?;
+        self.session.follow(&command, &response);
         let is_expected = self.expected.next().unwrap_or(false);
         if header[1] == ins::SELECT {
             let done = matches!(response[..], [.., 0x90 | 0x91 | 0x9F | 0x61 | 0x62, _]);

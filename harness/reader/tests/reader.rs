@@ -1,6 +1,6 @@
 //! The guard, the reading of a card and the virtual reader, each against the reference card.
 
-use ruim_card::{Card, Edition, FromSeed, Profile};
+use ruim_card::{BuiltIn, Card, Edition, FromSeed, Profile};
 use ruim_reader::{Codes, Guard, Link, LinkError, Risk, read_card, vpcd};
 use ruim_text::hex;
 use std::io::{Read, Write};
@@ -17,8 +17,8 @@ struct Model {
     heard: Vec<String>,
 }
 
-fn model(edition: Edition, settings: &[(&str, &str)]) -> Model {
-    let mut profile = Profile::built_in(edition);
+fn model(base: impl Into<BuiltIn>, settings: &[(&str, &str)]) -> Model {
+    let mut profile = base.into().profile();
     for (key, value) in settings {
         profile.set(key, value, Path::new(".")).unwrap();
     }
@@ -52,6 +52,8 @@ fn each_risk_needs_its_own_permission() {
         ("A0 26 00 01 08 31323334FFFFFFFF", "pin,write"),
         ("A0 82 00 00 03 000000", "keys"),
         ("A0 E4 00 00 02 6F22", "unknown"),
+        ("80 82 00 01 03 000000", "keys"),
+        ("00 88 00 80 01 00", "keys"),
         ("A0 E6 00 00 01 00", "unknown,write"),
         ("A0 E8 00 00 02 0000", "unknown,write"),
         ("A0 C2 00 00 09 D3 07 82020181 900101", "write"),
@@ -142,6 +144,38 @@ fn a_card_is_read_into_an_equal_profile_without_being_changed() {
     assert_eq!(reading.profile.atr(), [0x3B, 0x10, 0x94]);
     assert_eq!(card.card.differences(&before), [""; 0]);
     assert!(reading.files_read > 40);
+}
+
+/// A UICC that does not speak class A0.
+struct UiccOnly(Model);
+
+impl Link for UiccOnly {
+    fn reset(&mut self, warm: bool) -> Result<Vec<u8>, LinkError> {
+        self.0.reset(warm)
+    }
+
+    fn transmit(&mut self, command: &[u8]) -> Result<Vec<u8>, LinkError> {
+        if command[0] == 0xA0 { Ok(vec![0x6E, 0x00]) } else { self.0.transmit(command) }
+    }
+}
+
+#[test]
+fn applications_are_read_with_their_short_identifiers_and_links() {
+    let settings = [
+        ("ADF_CSIM/TERM", "{ link = false, content = '01', update = 'CHV2' }"),
+        ("ADF_USIM/IMSI", "08 0910101032540636"),
+        ("ADF_USIM/LOCI.sfi", "29"),
+        ("tries.unblock1", "9"),
+    ];
+    let card = || model(BuiltIn::Csim, &settings);
+    let cards: [&mut dyn Link; 2] = [&mut card(), &mut UiccOnly(card())];
+    for (link, base) in cards.into_iter().zip([BuiltIn::Uicc, BuiltIn::Csim]) {
+        let reading = read_card(link, base.profile(), &pin("1234")).unwrap();
+        assert_eq!(reading.profile.differences(card().card.profile()), [""; 0]);
+        assert!(reading.gaps.iter().all(|gap| gap.contains("SPC: not read")), "{:?}", reading.gaps);
+    }
+    let reading = read_card(&mut model(Edition::Uicc, &[]), BuiltIn::Csim.profile(), &pin("1234"));
+    assert_eq!(reading.unwrap().profile.differences(&BuiltIn::Uicc.profile()), [""; 0]);
 }
 
 #[test]

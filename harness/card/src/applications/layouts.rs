@@ -1,22 +1,20 @@
 //! Which layout each file of the catalogue has.
 
-use crate::{Edition, FilePath, Profile, catalogue, paths};
+use super::APPLICATIONS;
+use crate::{Edition, FilePath, Profile, paths};
 use ruim_codec::Layout;
 use ruim_codec::files::*;
 
 impl Profile {
     /// The layout of a file, or of each of its records, in this card's edition.
     pub fn layout(&self, path: FilePath) -> Option<&'static Layout> {
-        layout_of(self.edition, path)
+        let Some(spec) = self.spec(path) else { return outside_the_catalogue(path) };
+        let mut around =
+            APPLICATIONS.iter().filter(|it| spec.path.ancestors().any(|path| path == it.root));
+        (around.find_map(|application| (application.layout)(spec.name)))
+            .or_else(|| revision_0(spec.name).filter(|_| self.edition == Edition::Rev0))
+            .or_else(|| by_name(spec.name))
     }
-}
-
-fn layout_of(edition: Edition, path: FilePath) -> Option<&'static Layout> {
-    let mut known = catalogue(edition).chain(catalogue(Edition::Uicc));
-    let Some(name) = known.find(|spec| spec.path == path).map(|spec| spec.name) else {
-        return outside_the_catalogue(path);
-    };
-    revision_0(name).filter(|_| edition == Edition::Rev0).or_else(|| by_name(name))
 }
 
 /// Files that real cards have, and that a profile may add.
@@ -46,7 +44,7 @@ fn by_name(name: &str) -> Option<&'static Layout> {
     Some(match name {
         "ICCID" => &ICCID, "ELP" => &ELP, "DIR" => &DIR, "ARR" => &ARR,
         "ADN" | "FDN" | "MSISDN" | "LND" | "SDN" => &DIALLING_NUMBER,
-        "EXT1" | "EXT2" | "EXT3" | "EXT8" => &EXTENSION,
+        "EXT1" | "EXT2" | "EXT3" | "EXT5" | "EXT8" => &EXTENSION,
         "IMG" => &IMG,
         "MLPL" => &MLPL, "MSPL" => &MSPL, "MMSSMODE" => &MMSSMODE,
 
@@ -76,7 +74,7 @@ fn by_name(name: &str) -> Option<&'static Layout> {
         "LBSXTRAConfig" => &LBSXTRACONFIG, "LBSXSURL" => &LBSXSURL, "LBSV2Config" => &LBSV2CONFIG,
         "LBSV2PDEADDR" | "LBSV2MPCADDR" => &LBS_ADDRESS,
 
-        "UST" => &UST, "GBABP" => &GBABP, "MSK" => &MSK, "MUK" => &MUK, "GBANL" => &GBANL,
+        "UST" | "EST" => &UST, "GBABP" => &GBABP, "MSK" => &MSK, "MUK" => &MUK, "GBANL" => &GBANL,
         "NAFKCA" => &NAFKCA,
         _ => return None,
     })

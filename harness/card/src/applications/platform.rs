@@ -1,32 +1,29 @@
 //! The parts of a card that all its applications share.
 
 use super::Application;
-use crate::catalogue;
 use crate::commands::{chv, files};
-use crate::{Edition, toolkit, uicc};
+use crate::{BuiltIn, catalogue, toolkit, uicc};
 
 /// The MF, DF_TELECOM, and the commands of GSM 11.11 on files and codes.
 pub const BASE: Application = Application {
-    since: Edition::Rev0,
-    files: &[(Edition::Rev0, catalogue::telecom::FILES)],
+    files: || catalogue::telecom::FILES.into(),
     commands: &[files::COMMANDS, chv::COMMANDS],
-    secrets: &[],
-    personalise: |_| {},
+    ..Application::PLAIN
 };
 
 pub const TOOLKIT: Application = Application {
-    since: Edition::Omh,
-    files: &[],
+    since: BuiltIn::Omh,
     commands: &[toolkit::COMMANDS],
     secrets: toolkit::SECRETS,
     personalise: toolkit::personalise,
+    ..Application::PLAIN
 };
 
 /// The files and commands of TS 102 221.
 pub const UICC: Application = Application {
-    since: Edition::Uicc,
-    files: &[(Edition::Uicc, catalogue::uicc::FILES)],
+    since: BuiltIn::Uicc,
+    files: || catalogue::uicc::FILES.into(),
     commands: &[uicc::COMMANDS],
-    secrets: &[],
     personalise: uicc::write_access_rules,
+    ..Application::PLAIN
 };

@@ -1,22 +1,24 @@
 //! The R-UIM: DF_CDMA and the CDMA commands of class A0 (C.S0023 and CDG 166).
 
-use super::Application;
+use super::{Application, since};
 use crate::catalogue::{cdma, omh};
 use crate::commands::{cave, identity, ip, otasp};
 use crate::secrets::{self, A_KEY, CHAP, HRPD, MN_AAA, MN_HA, SSD_A, SSD_B};
-use crate::{Edition, Profile};
+use crate::{BuiltIn, Edition, FileSpec, Profile, paths};
 
 pub const APPLICATION: Application = Application {
-    since: Edition::Rev0,
-    files: &[
-        (Edition::Rev0, cdma::REVISION_0),
-        (Edition::Omh, cdma::LATER),
-        (Edition::Omh, omh::FILES),
-    ],
+    root: paths::DF_CDMA,
+    files,
     commands: &[cave::COMMANDS, identity::COMMANDS, otasp::COMMANDS, ip::COMMANDS],
     secrets: secrets::CDMA,
     personalise,
+    ..Application::PLAIN
 };
+
+fn files() -> Vec<FileSpec> {
+    [cdma::REVISION_0.into(), since(BuiltIn::Omh, cdma::LATER), since(BuiltIn::Omh, omh::FILES)]
+        .concat()
+}
 
 /// The keys of the test vectors of S.S0053 3.1.
 const CAVE_KEYS: [(&str, u64); 3] =

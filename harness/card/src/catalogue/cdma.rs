@@ -54,7 +54,7 @@ pub const REVISION_0: &[FileSpec] = &[
     ef(ACP, "ACP", "Analog channel preferences", transparent(7), USER).holding(&["4E01 4D01 4E01 15"]),
     // Both lists: number 1, which prefers SID 1000 on the standard cellular channels.
     ef(PRL, "PRL", "Preferred roaming list", transparent(2052), USER.invalidation(Chv1, Chv1)).rev0_only().at_least(14)
-        .holding(&["0008 1300 0100 00 00 0100 0100 A075  E803 04 0000 0000 01  F2"]),
+        .holding(&["0008 1300 0100 00 00 0100 0100 A075  E803 04 0000 0000 01  F2 00.."]),
     ef(PRL, "PRL", "Preferred roaming list", transparent(4096), ISSUER).later_only().at_least(10)
         .holding(&["00100001000040012F07D040000875A0"]),
     // The pUIMID of SF_EUIMID below.
@@ -76,7 +76,7 @@ pub const REVISION_0: &[FileSpec] = &[
     ef(ESN_ME, "ESN_ME", "The handset's ESN or MEID", transparent(8), PUBLIC).later_only().zeros(),
     ef(at(0x6F39), "Revision", "R-UIM revision", transparent(1), PUBLIC).rev0_only().zeros(),
     ef(at(0x6F39), "Revision", "R-UIM revision", transparent(1), PUBLIC).later_only().holding(&["03"]),
-    ef(at(0x6F3A), "PL", "Preferred languages", transparent(4), OPEN).rev0_only().at_least(1).holding(&["01"]),
+    ef(at(0x6F3A), "PL", "Preferred languages", transparent(4), OPEN).rev0_only().at_least(1).holding(&["01 00.."]),
     ef(at(0x6F3A), "PL", "Preferred languages", transparent(4), OPEN).later_only().at_least(2).holding(&["0201"]),
     ef(super::paths::SMS, "SMS", "Short messages", linear(255, 10), USER).at_least(2).services(SMS).holding(&["00"]),
     ef(at(0x6F3D), "SMSP", "Short message parameters", linear(23, 1), USER).rev0_only().at_least(8).services(&[&[12]])

@@ -25,16 +25,51 @@ impl Edition {
 
     /// The name of its built-in profile.
     pub fn name(self) -> &'static str {
-        ["rev0", "omh", "uicc"][self as usize]
+        BuiltIn::from(self).name()
+    }
+}
+
+/// The built-in profiles. Each has the applications of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum BuiltIn {
+    Rev0,
+    Omh,
+    Uicc,
+    /// `Uicc` with a CSIM, DF_GSM and a USIM that a handset can boot.
+    Csim,
+}
+
+impl BuiltIn {
+    pub const ALL: &[Self] = &[Self::Rev0, Self::Omh, Self::Uicc, Self::Csim];
+
+    pub fn name(self) -> &'static str {
+        ["rev0", "omh", "uicc", "csim"][self as usize]
+    }
+
+    pub fn edition(self) -> Edition {
+        match self {
+            Self::Rev0 => Edition::Rev0,
+            Self::Omh => Edition::Omh,
+            Self::Uicc | Self::Csim => Edition::Uicc,
+        }
+    }
+}
+
+impl From<Edition> for BuiltIn {
+    fn from(edition: Edition) -> Self {
+        Self::ALL[edition as usize]
     }
 }
 
 /// When a card must have a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
+    /// On every card, or in every instance of its application.
     Always,
     Optional,
-    /// When all the services of any one group are allocated in the CDMA service table.
+    /// When all the services of any one group are allocated in the CDMA service table: EF_CST, or
+    /// for a CSIM's file EF_CSIM_ST.
     Services(&'static [&'static [u8]]),
     /// When all these services are available in the USIM's service table.
     UsimServices(&'static [u8]),
@@ -67,8 +102,13 @@ pub struct FileSpec {
     pub access: Access,
     pub sfi: Option<u8>,
     pub need: Need,
-    first: Edition,
-    last: Edition,
+    /// The first and last profile whose standards give it this form.
+    pub(crate) first: BuiltIn,
+    last: BuiltIn,
+    /// Whether those profiles have it.
+    is_built_in: bool,
+    /// The file whose content it shares.
+    pub(crate) link: Option<FilePath>,
     aid: Option<&'static [u8]>,
     default: &'static [&'static str],
 }
@@ -113,8 +153,10 @@ pub(crate) const fn ef(
         access,
         sfi: None,
         need: Need::Always,
-        first: Edition::Rev0,
-        last: Edition::Uicc,
+        first: BuiltIn::Rev0,
+        last: BuiltIn::Csim,
+        is_built_in: true,
+        link: None,
         aid: None,
         default: &[""],
     }
@@ -125,6 +167,11 @@ pub(crate) const fn df(path: FilePath, name: &'static str, title: &'static str) 
 }
 
 impl FileSpec {
+    /// Whether it is a directory that a terminal selects by its AID.
+    pub fn is_application(&self) -> bool {
+        self.aid.is_some()
+    }
+
     /// Hex for each record, the last standing for all the rest. Each is padded with FF, or with
     /// zeros if it ends in `00..`.
     pub(crate) const fn holding(self, default: &'static [&'static str]) -> Self {
@@ -165,16 +212,42 @@ impl FileSpec {
         Self { aid: Some(aid), ..self }
     }
 
+    pub(crate) const fn since(self, first: BuiltIn) -> Self {
+        Self { first, ..self }
+    }
+
+    pub(crate) const fn until(self, last: BuiltIn) -> Self {
+        Self { last, ..self }
+    }
+
     pub(crate) const fn rev0_only(self) -> Self {
-        Self { last: Edition::Rev0, ..self }
+        self.until(BuiltIn::Rev0)
     }
 
     pub(crate) const fn later_only(self) -> Self {
-        Self { first: Edition::Omh, ..self }
+        self.since(BuiltIn::Omh)
     }
 
-    pub(crate) fn is_in(&self, edition: Edition) -> bool {
-        (self.first..=self.last).contains(&edition)
+    pub(crate) const fn named(self, name: &'static str) -> Self {
+        Self { name, ..self }
+    }
+
+    pub(crate) const fn linked_to(self, path: FilePath) -> Self {
+        Self { link: Some(path), ..self }
+    }
+
+    /// A file that other cards have: it is named and checked, but no built-in profile has it.
+    pub(crate) const fn not_built_in(self) -> Self {
+        Self { is_built_in: false, ..self }
+    }
+
+    /// Whether this is the file's form in the standards of `profile`.
+    pub(crate) fn applies_to(&self, profile: BuiltIn) -> bool {
+        (self.first..=self.last).contains(&profile)
+    }
+
+    pub(crate) fn is_in(&self, profile: BuiltIn) -> bool {
+        self.is_built_in && self.applies_to(profile)
     }
 
     /// The file with its default content.
@@ -201,6 +274,15 @@ impl FileSpec {
 impl File {
     /// Whether the content is a password, which reports should not show unasked.
     pub fn holds_secret(&self) -> bool {
-        [paths::SPC, paths::SIPPAPSS].contains(&self.path)
+        self.is_spc() || self.is_cdma_file(paths::SIPPAPSS, "SIPPAPSS")
+    }
+
+    pub(crate) fn is_spc(&self) -> bool {
+        self.is_cdma_file(paths::SPC, "SPC")
+    }
+
+    /// Whether it is this file of DF_CDMA, or its namesake in a CSIM.
+    fn is_cdma_file(&self, path: FilePath, name: &str) -> bool {
+        self.path == path || self.path.id() == path.id() && self.name == name
     }
 }

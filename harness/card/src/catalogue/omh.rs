@@ -15,11 +15,22 @@ const LBS: &[&[u8]] = &[&[24]];
 /// One profile for all applications: top priority, high speed, hybrid bearer.
 const PROFILE_EXTENSION: &[&str] = &["10 00000001 00 20"];
 
+/// A self-signed X.509 certificate for all applications, "ruim test root". Nobody has its key.
+const CERTIFICATE: &[&str] = &["80820120 00 \
+    308201193081C0020101300A06082A8648CE3D04030230193117301506035504030C0E7275696D2074657374 \
+    20726F6F74301E170D3236313232343139323735365A170D3436313231393139323735365A30193117301506 \
+    035504030C0E7275696D207465737420726F6F743059301306072A8648CE3D020106082A8648CE3D03010703 \
+    420004A5F7FF6D14C7B70CF1114C701CC2C7ADF1D1A3CAFCB7DEDD4F3D0F2D31637A929F2D001ED245F0EF28 \
+    61DCA853127E0C2D8E932616F412FD2D4BD567153046EB300A06082A8648CE3D040302034800304502204EBB \
+    2463B07A471D1AAFAA1C9D6C3E9D0C81847B71E1C53D3F751EE405299E71022100E3E0AD462F0E7CB3141060 \
+    FBD6F50B4DD82DF29CD94AD29914E1D9ED6361E03F 0001"];
+
 #[rustfmt::skip]
 pub const FILES: &[FileSpec] = &[
     ef(at(0x6F92), "AppLabels", "Application labels", transparent(132), ISSUER).between(4, 516).holding(&["00 01 0000"]),
     ef(at(0x6F90), "Model", "The handset's model", transparent(126), Access::USER),
-    ef(at(0x6F91), "RC", "Root certificates", transparent(1500), Access::PUBLIC).between(1, 3000).services(&[&[16]]),
+    ef(at(0x6F91), "RC", "Root certificates", transparent(1500), Access::PUBLIC).between(1, 3000).services(&[&[16]])
+        .holding(CERTIFICATE),
     ef(at(0x6F76), "SMSCAP", "SMS capabilities", transparent(4), ISSUER).services(&[&[4, 15]]).holding(&["1E 05 03 01"]),
     ef(at(0x6F78), "MIPFlags", "Mobile IP flags", transparent(1), ISSUER).services(&[&[38, 15]]).zeros(),
     ef(at(0x6F7D), "SIPUPPExt", "Simple IP profile extensions", transparent(7), ISSUER)

@@ -1,7 +1,7 @@
 //! The files that a UICC has outside its applications: TS 102 221 13 and C.S0074-A 4.1.
 
 use super::paths::{DF_TELECOM, MF};
-use super::{FileSpec, df, ef, linear, transparent};
+use super::{BuiltIn, FileSpec, df, ef, linear, transparent};
 use crate::store::{Access, FilePath};
 
 pub const ARR_IN_MF: u16 = 0x2F06;
@@ -14,7 +14,10 @@ const PUBLIC: Access = Access::PUBLIC;
 #[rustfmt::skip]
 pub const FILES: &[FileSpec] = &[
     ef(MF.join(0x2F00), "DIR", "Applications", linear(43, 2), PUBLIC).at_least(1).short_id(0x1E)
-        .holding(&["6118 4F10A0000000871002FFFFFFFF8907090000 50045553494D", ""]),
+        .holding(&["6118 4F10A0000000871002FFFFFFFF8907090000 50045553494D", ""]).until(BuiltIn::Uicc),
+    ef(MF.join(0x2F00), "DIR", "Applications", linear(43, 2), PUBLIC).at_least(1).short_id(0x1E).since(BuiltIn::Csim)
+        .holding(&["6118 4F10A0000000871002FFFFFFFF8907090000 50045553494D",
+                   "6118 4F10A0000003431002F310FFFF89020000FF 50044353494D"]),
     ef(MF.join(ARR_IN_MF), "ARR", "Access rules", linear(55, 16), PUBLIC).at_least(1).short_id(0x06),
 
     // One default location, and one list: 1x at home, then HRPD, then any cdma2000 system.

@@ -75,10 +75,10 @@ fn update_ssd(card: &mut Card, apdu: &Apdu, peripherals: &mut Peripherals) -> Ou
     let awaits_commit = control & AWAIT_COMMIT != 0;
     let waiting = card.otasp.waiting.a_key.filter(|_| awaits_commit);
     let a_key = waiting.unwrap_or(card.memory.secrets.a_key());
-    let esn = card.memory.esn(sent_esn).unwrap_or(0);
+    let esn = card.esn(sent_esn);
 
     let ssd = ruim_cave::generate_ssd(peripherals.cave, a_key, randssd, esn)?;
-    let challenge = Challenge { rand: randbs, auth_data: card.memory.subscriber().imsi_s1 };
+    let challenge = Challenge { rand: randbs, auth_data: card.subscriber().imsi_s1 };
     let authbs = ruim_cave::sign(peripherals.cave, ssd.a, challenge, esn)?.signature;
     card.cave.update = SsdUpdate::Computed { ssd, authbs, awaits_commit };
     Ok(Reply::DONE)
@@ -95,6 +95,7 @@ fn confirm_ssd(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {
     if *answer != authbs.to_bytes() {
         return Err(status::DENIED);
     }
+    card.otasp.locks.challenge_answered();
     // An older SSD that still waits must not overwrite this one at the next COMMIT.
     card.otasp.waiting.ssd = awaits_commit.then_some(ssd);
     if !awaits_commit {
@@ -113,7 +114,7 @@ fn run_cave(card: &mut Card, apdu: &Apdu, peripherals: &mut Peripherals) -> Outc
     card.require_chv1()?;
     let (rand, digits) =
         (u32::from_be_bytes([r0, r1, r2, r3]), u32::from_be_bytes([0, d0, d1, d2]));
-    let who = card.memory.subscriber();
+    let who = card.subscriber();
     let challenge = match kind {
         RAND if digit_bits <= 24 => Challenge::origination(rand, who.imsi_s1, digits, digit_bits),
         RANDU => Challenge::unique(rand & 0xFF_FFFF, who.imsi_s1, who.imsi_s2),
@@ -121,7 +122,7 @@ fn run_cave(card: &mut Card, apdu: &Apdu, peripherals: &mut Peripherals) -> Outc
     };
     let waiting = card.otasp.waiting.ssd.filter(|_| control & AWAIT_COMMIT != 0);
     let ssd = waiting.unwrap_or(card.memory.secrets.ssd());
-    let esn = card.memory.esn(Some(&sent_esn)).unwrap_or(0);
+    let esn = card.esn(Some(&sent_esn));
 
     let signed = ruim_cave::sign(peripherals.cave, ssd.a, challenge, esn)?;
     if control & SAVE_REGISTERS != 0 {

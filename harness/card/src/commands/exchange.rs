@@ -7,6 +7,7 @@ use ruim_cave::{CaveEngine, EngineFault};
 /// A command, once its class and instruction are known.
 pub(crate) struct Apdu<'a> {
     pub cla: u8,
+    pub ins: u8,
     pub p1: u8,
     pub p2: u8,
     pub p3: u8,

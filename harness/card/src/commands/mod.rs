@@ -11,7 +11,7 @@ pub(crate) mod status;
 
 pub(crate) use exchange::{Apdu, Outcome, Peripherals, Reply, Stop};
 
-use crate::{Card, Edition, ins};
+use crate::{Card, Edition, FilePath, ins};
 
 /// The CLA bytes under which a command is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub enum Direction {
     FromCard,
 }
 
-/// The most that a command can do to what a card stores.
+/// The most that a command can do to what a card stores, the least harm first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     Reads,
@@ -75,6 +75,10 @@ pub struct CommandInfo {
     pub effect: Effect,
     /// The first edition that has it.
     pub edition: Edition,
+    /// The P2 that tells it from another command of its application with the same code.
+    pub(crate) p2: Option<u8>,
+    /// The built-in path of the application that must be selected, for a command that only it has.
+    pub(crate) application: Option<FilePath>,
     statuses: &'static str,
     pub(crate) handler: Handler,
 }
@@ -89,12 +93,36 @@ pub(crate) const fn command(
     statuses: &'static str,
 ) -> CommandInfo {
     let (class, edition) = (Class::Gsm, Edition::Rev0);
-    CommandInfo { name, class, ins, direction, effect, edition, statuses, handler }
+    CommandInfo {
+        name,
+        class,
+        ins,
+        direction,
+        effect,
+        edition,
+        p2: None,
+        application: None,
+        statuses,
+        handler,
+    }
 }
 
 impl CommandInfo {
     pub(crate) const fn under(self, class: Class, edition: Edition) -> Self {
         Self { class, edition, ..self }
+    }
+
+    pub(crate) const fn only_in(self, application: FilePath) -> Self {
+        Self { application: Some(application), ..self }
+    }
+
+    pub(crate) const fn with_p2(self, p2: u8) -> Self {
+        Self { p2: Some(p2), ..self }
+    }
+
+    /// The built-in path of the application that must be selected, for a command that only it has.
+    pub fn application(&self) -> Option<FilePath> {
+        self.application
     }
 
     /// The direction with this P1. AUTHENTICATE with INS 89 also returns its response in blocks.

@@ -11,8 +11,9 @@ mod status;
 mod templates;
 mod toolkit;
 
+use crate::applications::csim;
 use crate::ins::{GET_RESPONSE, RETRIEVE_DATA, SELECT, SET_DATA};
-use crate::{Edition, Profile, command_info};
+use crate::{CommandInfo, Edition};
 use ruim_codec::{DecodeError, Layout};
 use ruim_results::Field;
 use ruim_text::hex;
@@ -43,6 +44,8 @@ pub struct Describer {
 /// The answer that GET RESPONSE would fetch.
 #[derive(Clone, Default)]
 struct Waiting {
+    name: &'static str,
+    /// As the decoders know it.
     command: Vec<u8>,
     /// The pieces fetched so far.
     received: Vec<u8>,
@@ -60,12 +63,23 @@ impl Default for Describer {
 impl Describer {
     /// The edition chooses between the layouts that revisions give a file.
     pub fn new(edition: Edition) -> Self {
-        Self { selection: Selection::new(Profile::built_in(edition)), waiting: Waiting::default() }
+        Self { selection: Selection::new(edition), waiting: Waiting::default() }
     }
 
     /// Forgets what a reset makes the card forget.
     pub fn reset(&mut self) {
         *self = Self::new(self.selection.edition());
+    }
+
+    /// Follows an exchange without decoding it, and returns the command that its header meant. A
+    /// command of an application that was not selected is none.
+    pub fn follow(&mut self, command: &[u8], response: &[u8]) -> Option<&'static CommandInfo> {
+        let apdu = Apdu::of(command)?;
+        let info = self.selection.command(&apdu);
+        if let Some((answer, &status)) = response.split_last_chunk() {
+            self.selection.follow(&apdu, answer, status::is_done(u16::from_be_bytes(status)));
+        }
+        info
     }
 
     /// The command by name with its parameters, then any `response`, then the `status`.
@@ -81,23 +95,27 @@ impl Describer {
             return Field::group("incomplete command", parts);
         };
         let done = status.is_some_and(status::is_done);
-        let subject = self.selection.follow(&apdu, done);
-        let mut fields = apdu.channel_field();
+        let info = self.selection.command(&apdu);
+        let subject = self.selection.follow(&apdu, answer, done);
+        let (name, mut fields) = (apdu.name(info), apdu.channel_field());
+        let apdu = apdu.for_decoders(info);
         fields.extend(parameters(&apdu, subject.as_ref(), done));
 
         let announced = status.and_then(status::bytes_waiting);
         let (summary, parts) = if apdu.ins == GET_RESPONSE {
-            let summary = Apdu::of(&self.waiting.command).map(|apdu| format!("of {}", apdu.name()));
+            let summary =
+                Apdu::of(&self.waiting.command).map(|_| format!("of {}", self.waiting.name));
             (summary, self.waiting.fetch(&apdu, answer, announced))
         } else {
             let left = announced.unwrap_or(0);
-            self.waiting = Waiting { command: command.into(), received: Vec::new(), left };
+            let command = [&[apdu.cla, apdu.ins, apdu.p1, apdu.p2, apdu.p3], apdu.data].concat();
+            self.waiting = Waiting { name, command, received: Vec::new(), left };
             let parts = answer_fields(&apdu, subject.as_ref(), answer);
             (subject.map(|subject| subject.name), parts)
         };
         fields.extend((!answer.is_empty()).then(|| Field::group("response", parts)));
         fields.extend(status.map(|status| Field::new("status", status::explain(status, &apdu))));
-        Field { name: apdu.name().into(), value: summary.unwrap_or_default(), fields }
+        Field { name: name.into(), value: summary.unwrap_or_default(), fields }
     }
 }
 
@@ -107,7 +125,7 @@ impl Waiting {
         if piece.is_empty() {
             return Vec::new();
         }
-        let Self { command, mut received, left } = std::mem::take(self);
+        let Self { name, command, mut received, left } = std::mem::take(self);
         received.extend_from_slice(piece);
         let missing = announces.unwrap_or(left.saturating_sub(piece.len()));
         let answered = Apdu::of(&command);
@@ -119,7 +137,7 @@ impl Waiting {
             raw("part", piece)
         };
         if announces.is_some() {
-            *self = Self { command, received, left: missing };
+            *self = Self { name, command, received, left: missing };
         }
         fields
     }
@@ -203,9 +221,18 @@ impl<'a> Apdu<'a> {
         Field::new("length", if self.p3 == 0 { 256 } else { u16::from(self.p3) })
     }
 
+    /// A CSIM's command has the fields of the R-UIM's.
+    fn for_decoders(self, info: Option<&CommandInfo>) -> Self {
+        let of_csim = info.is_some_and(|info| info.application == Some(csim::ADF));
+        match csim::in_class_a0([self.ins, self.p1, self.p2]).filter(|_| of_csim) {
+            Some([ins, p1, p2]) => Self { cla: 0xA0, ins, p1, p2, ..self },
+            None => self,
+        }
+    }
+
     /// Real cards know a few commands that the reference card does not.
-    fn name(&self) -> &'static str {
-        match (self.ins, command_info(self.cla, self.ins)) {
+    fn name(&self, info: Option<&CommandInfo>) -> &'static str {
+        match (self.ins, info) {
             _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
             (_, Some(info)) => info.name,
             (RETRIEVE_DATA, _) if self.is_uicc() => "RETRIEVE DATA",

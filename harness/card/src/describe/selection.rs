@@ -1,16 +1,18 @@
 //! Which file a command is about, as far as the commands so far tell.
 //!
 //! The card may have any tree, so an identifier's first byte is taken to tell its place
-//! (GSM 11.11 6.2). A built-in profile gives the names.
+//! (GSM 11.11 6.2). The standards' files give the names.
 
 use super::Apdu;
 use super::files;
-use crate::ins::SELECT;
-use crate::{Edition, FilePath, Profile};
+use crate::ins::{MANAGE_CHANNEL, SELECT};
+use crate::{BuiltIn, CommandInfo, Edition, FilePath, Profile, applications};
 use ruim_codec::Layout;
 use ruim_text::hex;
+use std::sync::LazyLock;
 
 const CHANNELS: usize = 20;
+const END_SESSION: u8 = 0x40;
 const CURRENT_APPLICATION: u16 = 0x7FFF;
 /// The provider and application code, after which issuers differ.
 const AID_PREFIX: usize = 7;
@@ -35,8 +37,27 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn new(known: Profile) -> Self {
-        Self { known, channels: [Cursor { file: Some(FilePath::MF), application: None }; CHANNELS] }
+    pub fn new(edition: Edition) -> Self {
+        static EVERY_FILE: LazyLock<Profile> = LazyLock::new(|| {
+            let mut card = BuiltIn::Csim.profile();
+            let others = applications::known_files(Edition::Uicc)
+                .filter(|spec| card.file(spec.path).is_none());
+            Vec::from_iter(others).into_iter().for_each(|spec| card.store.insert(spec.create()));
+            card
+        });
+        let known =
+            if edition == Edition::Uicc { EVERY_FILE.clone() } else { Profile::built_in(edition) };
+        Self { known, channels: [Cursor::AT_MF; CHANNELS] }
+    }
+
+    /// The command that a header means under the application that is selected.
+    pub fn command(&self, apdu: &Apdu) -> Option<&'static CommandInfo> {
+        let cursor = self.channels[apdu.channel()];
+        let place = if apdu.is_class_a0() { cursor.file } else { cursor.application };
+        let is_selected =
+            |root| place.is_some_and(|path| path.ancestors().any(|above| above == root));
+        let header = [apdu.cla, apdu.ins, apdu.p1, apdu.p2];
+        applications::find(Edition::Uicc, header, is_selected, |_| false).ok()
     }
 
     pub fn edition(&self) -> Edition {
@@ -44,8 +65,14 @@ impl Selection {
     }
 
     /// The subject of a command, which becomes the current file if the command was `done`.
-    pub fn follow(&mut self, apdu: &Apdu, done: bool) -> Option<Subject> {
+    pub fn follow(&mut self, apdu: &Apdu, answer: &[u8], done: bool) -> Option<Subject> {
         let mut cursor = self.channels[apdu.channel()];
+        // A channel opened from the basic one starts at the MF, and any other where its opener is.
+        if done && apdu.is_uicc() && (apdu.ins, apdu.p1) == (MANAGE_CHANNEL, 0) {
+            let number = usize::from(*answer.first().unwrap_or(&apdu.p2));
+            let start = if apdu.channel() == 0 { Cursor::AT_MF } else { cursor };
+            self.channels.get_mut(number).into_iter().for_each(|opened| *opened = start);
+        }
         if apdu.ins == SELECT {
             cursor = self.selected(cursor, apdu);
         } else if let Some(sfi) = files::short_identifier(apdu) {
@@ -84,6 +111,9 @@ impl Selection {
         };
         let file = match if apdu.is_uicc() { apdu.p1 } else { 0 } {
             0x03 => cursor.directory().and_then(FilePath::parent),
+            0x04 if apdu.p2 & END_SESSION != 0 => {
+                return Cursor::AT_MF;
+            }
             0x04 => {
                 let given = &apdu.data[..apdu.data.len().min(AID_PREFIX)];
                 let answers = |aid: &Vec<u8>| aid.starts_with(given);
@@ -101,6 +131,8 @@ impl Selection {
 }
 
 impl Cursor {
+    const AT_MF: Self = Self { file: Some(FilePath::MF), application: None };
+
     fn directory(self) -> Option<FilePath> {
         self.file?.ancestors().find(|&path| is_directory(path))
     }

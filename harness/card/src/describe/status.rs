@@ -83,7 +83,7 @@ fn fixed(status: u16) -> &'static str {
 
 #[test]
 fn every_status_of_the_reference_card_has_a_meaning() {
-    for info in crate::COMMANDS.iter() {
+    for info in crate::commands() {
         let header = [info.class.byte(), info.ins, 0, 0, 0];
         for pattern in info.statuses() {
             let status = u16::from_str_radix(&pattern.replace('?', "2"), 16).unwrap();

@@ -1,7 +1,9 @@
 //! A card's files as named fields: reading, comparing and checking them.
 
 mod check;
+mod content;
 mod provisioning;
+mod secrets;
 
 use crate::{File, FilePath, Profile};
 use ruim_codec::identity::Imsi;

@@ -5,6 +5,7 @@ use crate::{Edition, Profile, paths};
 const MEID_LENGTH: u8 = 7;
 
 /// The parts of the IMSI that CAVE signs.
+#[derive(Clone, Copy)]
 pub struct Subscriber {
     pub imsi_s1: u32,
     pub imsi_s2: u16,

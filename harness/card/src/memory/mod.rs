@@ -23,6 +23,26 @@ pub struct Profile {
     /// Stands in for EF_USGIND on a card without that file.
     pub(crate) prefers_uimid: bool,
     pub(crate) toolkit: Arc<ToolkitConfig>,
+    pub(crate) gsm_algorithm: GsmAlgorithm,
+    /// The applications that a terminal has selected, the latest first.
+    pub(crate) last_selected: Vec<FilePath>,
+}
+
+/// What RUN GSM ALGORITHM computes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum GsmAlgorithm {
+    #[default]
+    Milenage,
+    /// TS 51.010-1 A4.1.2.
+    TestSim,
+}
+
+impl GsmAlgorithm {
+    pub const ALL: [Self; 2] = [Self::Milenage, Self::TestSim];
+
+    pub fn name(self) -> &'static str {
+        ["milenage", "test-sim"][self as usize]
+    }
 }
 
 impl Profile {
@@ -68,10 +88,18 @@ impl Profile {
 
     /// EF_SPCS says whether EF_SPC holds a code other than the default.
     pub(crate) fn update_derived_files(&mut self, changed: FilePath) {
-        if changed == paths::SPC && self.file(changed).is_some() {
-            let is_set = self.store.bytes::<3>(changed) != [0; 3];
-            self.store.write(paths::SPCS, 0, &[is_set.into()]);
+        if changed.id() != paths::SPC.id() {
+            return;
         }
+        let Some(spc) = self.file(changed).filter(|file| file.is_spc()) else { return };
+        let is_set = self.store.bytes::<3>(changed) != [0; 3];
+        let status = spc.path.parent().and_then(|directory| directory.child(paths::SPCS.id()));
+        status.into_iter().for_each(|status| self.store.write(status, 0, &[is_set.into()]));
+    }
+
+    /// The file whose content this one shares: the first in tree order of those that are linked.
+    pub fn link_of(&self, path: FilePath) -> Option<FilePath> {
+        Some(self.store.owner(path)).filter(|&owner| owner != path)
     }
 }
 

@@ -121,7 +121,10 @@ impl Profile {
 
     /// Stores a list and puts it in force.
     pub(crate) fn store_list(&mut self, list: &StoredList) {
-        self.store.replace(list_file(list.format), &list.content);
+        let path = list_file(list.format);
+        let padding = if self.edition == Edition::Rev0 { 0x00 } else { 0xFF };
+        self.store.edit(path, |file| file.content.fill(padding));
+        self.store.write(path, 0, &list.content);
         let revision = if list.format == Format::Extended { EXTENDED_REVISION } else { 0xFF };
         self.store.write(paths::CSSPR, 0, &[revision]);
     }

@@ -1,6 +1,6 @@
 //! A profile's `[toolkit]` table.
 
-use crate::value::{self, Invalid};
+use crate::value::{self, Invalid, list};
 use ruim_text::hex;
 use ruim_toolkit::secured::FILE_MANAGEMENT_TAR;
 use ruim_toolkit::values::Event;
@@ -215,17 +215,6 @@ fn update<K: Ord, V: Default>(
         }
         change(map.entry(read_key(key)?).or_default(), value)
     })
-}
-
-/// The items of an array, or a single one.
-fn list<T>(value: &Value, read: impl Fn(&Value) -> Result<T, Invalid>) -> Result<Vec<T>, Invalid> {
-    match value {
-        Value::Array(items) => (items.iter().enumerate())
-            .map(|(index, item)| read(item).map_err(|invalid| invalid.under(index)))
-            .collect(),
-        _ if value::is_removal(value) => Ok(Vec::new()),
-        _ => read(value).map(|item| vec![item]),
-    }
 }
 
 fn index(key: &str, last: u8) -> Result<u8, Invalid> {

@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::codes::Key;
-use crate::{Edition, applications, catalogue, paths};
+use crate::{BuiltIn, Edition, applications, catalogue, paths};
 use std::sync::OnceLock;
 
 /// The base of a profile that spells everything out.
@@ -31,8 +31,7 @@ pub const TEST_ESN: u32 = 0xD75A96EC;
 impl Profile {
     /// The built-in profile of an edition.
     pub fn built_in(edition: Edition) -> Self {
-        static BUILT: [OnceLock<Profile>; 3] = [const { OnceLock::new() }; 3];
-        BUILT[edition as usize].get_or_init(|| build(edition)).clone()
+        BuiltIn::from(edition).profile()
     }
 
     /// Whether it is a built-in profile, unchanged.
@@ -41,14 +40,21 @@ impl Profile {
     }
 }
 
+impl BuiltIn {
+    pub fn profile(self) -> Profile {
+        static BUILT: [OnceLock<Profile>; BuiltIn::ALL.len()] = [const { OnceLock::new() }; _];
+        BUILT[self as usize].get_or_init(|| build(self)).clone()
+    }
+}
+
 pub fn names() -> impl Iterator<Item = &'static str> {
-    Edition::ALL.map(Edition::name).into_iter().chain([BLANK])
+    BuiltIn::ALL.iter().map(|profile| profile.name()).chain([BLANK])
 }
 
 pub fn named(name: &str) -> Option<Profile> {
     let is = |known: &str| known.eq_ignore_ascii_case(name);
-    let edition = Edition::ALL.into_iter().find(|edition| is(edition.name()));
-    edition.map(Profile::built_in).or_else(|| is(BLANK).then(|| blank(Edition::Omh)))
+    let found = BuiltIn::ALL.iter().find(|profile| is(profile.name()));
+    found.map(|found| found.profile()).or_else(|| is(BLANK).then(|| blank(Edition::Omh)))
 }
 
 /// A card with the MF and nothing else.
@@ -63,18 +69,23 @@ fn blank(edition: Edition) -> Profile {
         secrets: Default::default(),
         prefers_uimid: false,
         toolkit: Default::default(),
+        gsm_algorithm: Default::default(),
+        last_selected: Vec::new(),
     };
     let master = catalogue(edition).filter(|spec| spec.path == paths::MF);
     master.for_each(|spec| profile.store.insert(spec.create()));
     profile
 }
 
-fn build(edition: Edition) -> Profile {
-    let mut profile = blank(edition);
-    catalogue(edition).for_each(|spec| profile.store.insert(spec.create()));
+fn build(name: BuiltIn) -> Profile {
+    let mut profile = blank(name.edition());
+    name.files().for_each(|spec| profile.store.insert(spec.create()));
+    for (path, target) in name.files().filter_map(|spec| Some((spec.path, spec.link?))) {
+        profile.store.link(path, target);
+    }
     for (key, value) in CODES {
         profile.codes.set(key, *value);
     }
-    applications::personalise(&mut profile);
+    applications::personalise(&mut profile, name);
     profile
 }

@@ -23,6 +23,7 @@ pub fn differences(first: &Profile, second: &Profile) -> Vec<String> {
     compare("edition", &|profile| profile.edition.name().into());
     compare("atr", &|profile| hex::upper(&profile.atr));
     compare("use_uimid", &|profile| profile.uses_uimid().to_string());
+    compare("gsm_algorithm", &|profile| profile.gsm_algorithm.name().into());
     compare("chv1_enabled", &|profile| (!profile.codes.chv1_disabled).to_string());
     for key in Key::ALL {
         let tries =
@@ -47,7 +48,13 @@ pub fn differences(first: &Profile, second: &Profile) -> Vec<String> {
         let what =
             format!("{path} {}", files.iter().flatten().next().map_or("", |file| &file.name));
         match files {
-            [Some(a), Some(b)] => lines.extend(file_differences(&what, [a, b])),
+            [Some(a), Some(b)] => {
+                let link = |card: &Profile| {
+                    card.link_of(path).map_or("no link".into(), |to| format!("linked to {to}"))
+                };
+                lines.extend(contrast(&what, both.map(link)));
+                lines.extend(file_differences(&what, [a, b]));
+            }
             _ => lines.extend(contrast(&what, files.map(presence))),
         }
     }

@@ -3,7 +3,7 @@
 use super::{Profile, builtin, keys};
 use crate::codes::{CodeValue, Key};
 use crate::secrets::spell;
-use crate::store::{Condition, File};
+use crate::store::{Condition, File, FilePath};
 use ruim_text::hex;
 use toml::{Table, Value};
 
@@ -18,6 +18,15 @@ pub fn to_toml(profile: &Profile) -> String {
     if profile.prefers_uimid {
         lines.push(line("use_uimid", true));
     }
+    if profile.gsm_algorithm != Default::default() {
+        lines.push(line("gsm_algorithm", profile.gsm_algorithm.name()));
+    }
+    let is_application =
+        |path: &&FilePath| profile.file(**path).is_some_and(|file| file.aid.is_some());
+    let selected = profile.last_selected.iter().filter(is_application).map(ToString::to_string);
+    if let selected @ [_, ..] = &Vec::from_iter(selected)[..] {
+        lines.push(line("last_selected", selected.to_vec()));
+    }
     let codes =
         || Key::ALL.into_iter().filter_map(|key| Some((key.name(), profile.codes.get(key)?)));
     lines.push("\n[secrets]".into());
@@ -25,7 +34,7 @@ pub fn to_toml(profile: &Profile) -> String {
     lines.extend(profile.secrets.iter().map(|(name, value)| line(&spell(name), hex::upper(value))));
     lines.push("\n[tries]".into());
     lines.extend(codes().map(|(name, code)| line(name, code.tries)));
-    profile.files().for_each(|file| describe(file, &mut lines));
+    profile.files().for_each(|file| describe(file, profile.link_of(file.path), &mut lines));
 
     let toolkit = profile.toolkit.to_table();
     if !toolkit.is_empty() {
@@ -50,10 +59,13 @@ fn typed(value: &CodeValue) -> String {
     }
 }
 
-fn describe(file: &File, lines: &mut Vec<String>) {
+fn describe(file: &File, link: Option<FilePath>, lines: &mut Vec<String>) {
     lines.push(format!("\n[files.\"{}\"]", file.path));
     lines.push(line("name", file.name.as_str()));
-    lines.push(line("structure", file.structure.name()));
+    lines.push(match link {
+        Some(target) => line("link", target.to_string()),
+        None => line("structure", file.structure.name()),
+    });
     let access = file.access;
     let conditions = [
         ("read", access.read),
@@ -63,9 +75,12 @@ fn describe(file: &File, lines: &mut Vec<String>) {
     ];
     let increase = Some(("increase", access.increase)).filter(|(_, c)| *c != Condition::Never);
     lines.extend(conditions.into_iter().chain(increase).map(|(key, c)| line(key, c.name())));
-    lines.extend(file.invalidated.then(|| line("invalidated", true)));
+    lines.extend((file.invalidated && link.is_none()).then(|| line("invalidated", true)));
     lines.extend(file.sfi.map(|sfi| line("sfi", sfi)));
     lines.extend(file.aid.as_deref().map(|aid| line("aid", hex::upper(aid))));
+    if link.is_some() {
+        return;
+    }
 
     let mut records: Vec<_> =
         file.records().map(|record| hex::upper(without_padding(record))).collect();

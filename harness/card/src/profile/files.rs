@@ -1,23 +1,27 @@
 //! A profile's `[files]` table: naming, filling, resizing, adding and removing files.
 
 use super::{Profile, fields, load};
+use crate::applications::known_files;
 use crate::catalogue::MAX_FILE_SIZE;
+use crate::paths;
 use crate::store::{Access, Condition, File, FilePath, Structure};
 use crate::value::{self, Invalid};
-use crate::{Edition, FileSpec, catalogue, paths};
 use std::collections::BTreeMap;
 use std::path::Path;
 use toml::Value;
 
-const MAX_FILES: usize = 4096;
+pub const MAX_FILES: usize = 4096;
 const MAX_RECORDS: usize = 255;
 /// INCREASE answers with the record and three more bytes.
 const MAX_INCREASED_RECORD: usize = 252;
 const STRUCTURES: [Structure; 4] =
     [Structure::Directory, Structure::Transparent, Structure::LinearFixed(1), Structure::Cyclic(1)];
 
+const LINK: &str = "link";
+
 /// The keys of a file's table, in the order in which they take effect. Record numbers follow.
-const ATTRIBUTES: [&str; 16] = [
+const ATTRIBUTES: [&str; 17] = [
+    LINK,
     "structure",
     "record_length",
     "records",
@@ -36,14 +40,9 @@ const ATTRIBUTES: [&str; 16] = [
     fields::KEY,
 ];
 
-/// The card's own edition first, so that its form of a file is the one found.
-fn known_files(profile: &Profile) -> impl Iterator<Item = &'static FileSpec> {
-    catalogue(profile.edition).chain(catalogue(Edition::Uicc))
-}
-
 /// The card's files, and then those that it could have.
 fn names(profile: &Profile) -> impl Iterator<Item = (FilePath, &str)> {
-    let known = known_files(profile).map(|spec| (spec.path, spec.name));
+    let known = known_files(profile.edition).map(|spec| (spec.path, spec.name));
     profile.files().map(|file| (file.path, file.name.as_str())).chain(known)
 }
 
@@ -64,7 +63,7 @@ fn resolve(profile: &Profile, name: &str) -> Result<FilePath, Invalid> {
 }
 
 /// The path that a name means, whether or not the card has the file. The first part may be a file
-/// anywhere; if several answer to it, the one in DF_CDMA is meant.
+/// anywhere; if several answer to it, the one in DF_CDMA is meant, and else one that the card has.
 pub fn path_of(profile: &Profile, name: &str) -> Option<FilePath> {
     let spelt = value::plain(name).replace('.', "_");
     let mut parts = spelt.split(['/', '\\']).map(str::trim).filter(|part| !part.is_empty());
@@ -73,7 +72,11 @@ pub fn path_of(profile: &Profile, name: &str) -> Option<FilePath> {
         if identifier(part) == Some(paths::MF.id()) {
             return Some(paths::MF);
         }
-        let nearness = |path: &FilePath| (path.parent() != Some(paths::DF_CDMA), path.depth());
+        let nearness = |&path: &FilePath| {
+            let (elsewhere, lacks) =
+                (path.parent() != Some(paths::DF_CDMA), |path| profile.file(path).is_none());
+            (elsewhere || lacks(paths::DF_CDMA), lacks(path), elsewhere, path.depth())
+        };
         answering(part).map(|(path, _)| path).min_by_key(nearness)
     });
     let below = |directory: FilePath, part| match identifier(part) {
@@ -100,13 +103,20 @@ pub fn apply(profile: &mut Profile, table: &Value, folder: &Path) -> Result<(), 
     for (name, value) in value::table(table)? {
         let path = resolve(profile, name).map_err(|invalid| invalid.under(name))?;
         // Parents come first, and a file that follows others last, so that what is said of it holds.
-        if let Some((other, _)) = entries.insert((path == paths::MAXPRL, path), (name, value)) {
+        let follows = profile.store.owner(path) == paths::MAXPRL;
+        if let Some((other, _)) = entries.insert((follows, path), (name, value)) {
             return Err(
                 Invalid::bad_key(format!("`{other}` and `{name}` are the same file")).under(other)
             );
         }
     }
-    entries.into_iter().try_for_each(|((_, path), (name, value))| {
+    // A link needs its target, wherever that stands.
+    let is_link = |value: &Value| {
+        value.as_table().is_some_and(|table| table.keys().any(|key| value::plain(key) == LINK))
+    };
+    let (links, files): (Vec<_>, Vec<_>) =
+        entries.into_iter().partition(|(_, (_, value))| is_link(value));
+    files.into_iter().chain(links).try_for_each(|((_, path), (name, value))| {
         apply_one(profile, path, value, folder).map_err(|invalid| invalid.under(name))
     })
 }
@@ -130,20 +140,35 @@ fn apply_one(
         .sort_by_key(|(key, _)| ATTRIBUTES.iter().position(|k| k == key).unwrap_or(usize::MAX));
     let has = |wanted: &str| attributes.iter().any(|(key, _)| key == wanted);
 
-    let standard = || known_files(profile).find(|spec| spec.path == path).map(FileSpec::create);
-    let mut file = match profile.file(path) {
-        Some(file) => file.clone(),
-        None if has("structure") => new_file(path),
-        None => standard()
+    let link = attributes.iter().find(|(key, _)| key == LINK).map(|(_, target)| target);
+    let target = link.map(|name| link_target(profile, path, name)).transpose();
+    let target = target.map_err(|invalid| invalid.under(LINK))?.flatten();
+    let standard = || profile.spec(path).map(|spec| File { path, ..spec.create() });
+    let mut file = match (profile.file(path), &target) {
+        (Some(file), _) => file.clone(),
+        (None, Some(target)) => File { path, sfi: None, ..target.clone() },
+        (None, None) if has("structure") => new_file(path),
+        (None, None) => standard()
             .ok_or_else(|| missing(profile, name, " (to add it, give its `structure`)"))?,
     };
+    if let Some(File { structure, invalidated, content, .. }) = target.clone() {
+        file = File { structure, invalidated, content, ..file };
+    }
+    if link.is_some() {
+        profile.store.unlink(|linked| linked == path);
+    }
     if !value.is_table() {
         fill(&mut file, value)?;
     }
     let (named, plain): (Vec<_>, Vec<_>) =
         attributes.iter().partition(|(key, value)| fields::are_given(key, value));
-    for (key, value) in plain {
+    for (key, value) in plain.into_iter().filter(|(key, _)| key != LINK) {
         set_attribute(&mut file, key, value, folder).map_err(|invalid| invalid.under(key))?;
+    }
+    if let Some(target) = target {
+        // What the table says of the content then reaches both.
+        profile.store.insert(file.clone());
+        profile.store.link(path, target.path);
     }
     check(profile, &file)?;
     store(profile, file);
@@ -152,7 +177,19 @@ fn apply_one(
     })
 }
 
-fn new_file(path: FilePath) -> File {
+/// The EF that a `link` names; none for `false`.
+fn link_target(profile: &Profile, path: FilePath, name: &Value) -> Result<Option<File>, Invalid> {
+    if value::is_removal(name) {
+        return Ok(None);
+    }
+    let target = find(profile, value::text(name)?)?;
+    if target.is_directory() || target.path == path {
+        return Err(Invalid::new("a link needs another elementary file"));
+    }
+    Ok(Some(target.clone()))
+}
+
+pub fn new_file(path: FilePath) -> File {
     File {
         path,
         name: format!("{:04X}", path.id()),
@@ -174,7 +211,7 @@ pub fn store(profile: &mut Profile, file: File) {
         profile.update_derived_files(path);
     }
     if let Some(old_size) = old_size.filter(|&old| old != size) {
-        profile.list_file_resized(path, old_size);
+        profile.list_file_resized(profile.store.owner(path), old_size);
     }
 }
 
@@ -239,7 +276,7 @@ fn set_attribute(file: &mut File, key: &str, value: &Value, folder: &Path) -> Re
     Ok(())
 }
 
-fn with_record_length(structure: Structure, length: usize) -> Structure {
+pub fn with_record_length(structure: Structure, length: usize) -> Structure {
     match structure {
         Structure::LinearFixed(_) => Structure::LinearFixed(length as u8),
         Structure::Cyclic(_) => Structure::Cyclic(length as u8),
@@ -247,7 +284,7 @@ fn with_record_length(structure: Structure, length: usize) -> Structure {
     }
 }
 
-fn padded(bytes: &[u8], length: usize) -> Vec<u8> {
+pub fn padded(bytes: &[u8], length: usize) -> Vec<u8> {
     let mut padded = bytes.to_vec();
     padded.resize(length, 0xFF);
     padded
@@ -300,12 +337,13 @@ fn fill_with(file: &mut File, bytes: &[u8]) -> Result<(), Invalid> {
 }
 
 /// The rules of C.S0023-0 3.2 for identifiers, and the limits of the commands.
-fn check(profile: &Profile, file: &File) -> Result<(), Invalid> {
+pub fn check(profile: &Profile, file: &File) -> Result<(), Invalid> {
     let (path, size) = (file.path, file.content.len());
     let parent = path.parent();
     let siblings = || parent.into_iter().flat_map(|parent| profile.store.children(parent));
     let can_increase =
         matches!(file.structure, Structure::Cyclic(n) if usize::from(n) <= MAX_INCREASED_RECORD);
+    let mut linked = profile.store.linked(path).filter_map(|other| profile.file(other)).peekable();
     let fault = if parent
         .is_some_and(|parent| !profile.file(parent).is_some_and(File::is_directory))
     {
@@ -314,6 +352,8 @@ fn check(profile: &Profile, file: &File) -> Result<(), Invalid> {
         format!("is one file more than the limit of {MAX_FILES}")
     } else if path.ancestors().skip(1).any(|above| above.id() == path.id()) {
         "has the identifier of a directory above it".into()
+    } else if file.is_directory() && linked.peek().is_some() {
+        "is linked, so it cannot be a directory".into()
     } else if file.is_directory() && size > 0 {
         "is a directory, which has no content".into()
     } else if !file.is_directory() && (parent.is_none() || profile.store.children(path).count() > 0)
@@ -323,7 +363,9 @@ fn check(profile: &Profile, file: &File) -> Result<(), Invalid> {
         "needs a size: give `size`, `records` or `content`".into()
     } else if size > MAX_FILE_SIZE || file.records().len() > MAX_RECORDS {
         format!("is larger than {MAX_FILE_SIZE} bytes or {MAX_RECORDS} records")
-    } else if file.access.increase != Condition::Never && !can_increase {
+    } else if !can_increase
+        && linked.chain([file]).any(|file| file.access.increase != Condition::Never)
+    {
         format!(
             "cannot allow INCREASE: that takes cyclic records of at most {MAX_INCREASED_RECORD} bytes"
         )

@@ -1,6 +1,7 @@
 //! Profile keys that take a value as people write it, and fill the files that hold it.
 
 use super::{Profile, files, load};
+use crate::applications::csim;
 use crate::catalogue::MAX_FILE_SIZE;
 use crate::memory::subscription::{ListFault, list_file};
 use crate::store::FilePath;
@@ -15,6 +16,8 @@ type Outcome = Result<(), Invalid>;
 
 /// Service n8, SF_EUIMID, allocated and activated: its byte of EF_CST and its bits.
 const SHORT_FORM_SERVICE: (usize, u8) = (1, 0xC0);
+/// The same service of a CSIM, n34.
+const CSIM_SHORT_FORM_SERVICE: (usize, u8) = (4, 0x02);
 
 fn fill(profile: &mut Profile, path: FilePath, bytes: &[u8]) -> Outcome {
     if profile.store.content(path).len() < bytes.len() {
@@ -47,7 +50,14 @@ fn fill_imsi(profile: &mut Profile, path: FilePath, value: &Value) -> Outcome {
 }
 
 pub fn imsi(profile: &mut Profile, value: &Value, _: &Path) -> Outcome {
-    fill_imsi(profile, paths::IMSI_M, value)
+    const FIRST_SPECIAL_CLASS: u8 = 10;
+    fill_imsi(profile, paths::IMSI_M, value)?;
+    // C.S0023-0 3.4.12: an ordinary handset's overload class is the last digit.
+    let digit = value::digits(value)?.bytes().last().map_or(0, |digit| digit & 0x0F);
+    if profile.store.bytes::<1>(paths::ACCOLC)[0] < FIRST_SPECIAL_CLASS {
+        profile.store.write(paths::ACCOLC, 0, &[digit]);
+    }
+    Ok(())
 }
 
 pub fn imsi_t(profile: &mut Profile, value: &Value, _: &Path) -> Outcome {
@@ -79,6 +89,17 @@ pub fn euimid(profile: &mut Profile, value: &Value, _: &Path) -> Outcome {
         pseudo_id(&short_form)
     };
     profile.store.write(paths::CST, byte, &[services]);
+    for table in Vec::from_iter(
+        profile.instances(csim::ADF).filter_map(|adf| adf.child(csim::SERVICE_TABLE)),
+    ) {
+        let (byte, bit) = CSIM_SHORT_FORM_SERVICE;
+        let others = profile.store.bytes::<5>(table)[byte] & !bit;
+        profile.store.write(
+            table,
+            byte,
+            &[if services & bits == 0 { others } else { others | bit }],
+        );
+    }
     fill_counted(profile, paths::RUIMID, &pseudo_uimid.to_be_bytes())
 }
 

@@ -19,8 +19,9 @@ impl Profile {
             let writable = |old: &&File| {
                 (old.structure, old.content.len()) == (new.structure, new.content.len())
             };
+            // An update of a linked file may have changed this one already.
             if let Some(old) =
-                self.file(new.path).filter(writable).filter(|o| o.content != new.content)
+                reached.file(new.path).filter(writable).filter(|o| o.content != new.content)
             {
                 let class = self.select(old, &mut script);
                 if class != Class::Gsm && new.content.len() > UICC_OFFSETS {

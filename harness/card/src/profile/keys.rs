@@ -1,6 +1,7 @@
 //! The top-level keys of a profile.
 
 use super::{Profile, files, identities, secrets};
+use crate::memory::GsmAlgorithm;
 use crate::value::{self, Invalid};
 use crate::{Edition, paths};
 use std::borrow::Cow;
@@ -13,7 +14,7 @@ const FILES: &str = "files";
 /// The version of the TOML format, which an export states.
 pub const FORMAT: usize = 1;
 /// Twice what ISO/IEC 7816-3 allows, since an ATR may be malformed on purpose.
-const MAX_ATR_BYTES: usize = 66;
+pub const MAX_ATR_BYTES: usize = 66;
 const MAX_KEY_BYTES: usize = 256;
 
 type Setter = fn(&mut Profile, &Value, &Path) -> Result<(), Invalid>;
@@ -36,7 +37,9 @@ const KEYS: &[(&str, Setter)] = &[
     ("prl", identities::prl),
     ("use_uimid", use_uimid),
     (FILES, files::apply),
+    ("last_selected", last_selected),
     ("secrets", secrets::apply),
+    ("gsm_algorithm", gsm_algorithm),
     ("tries", secrets::apply_tries),
     ("chv1_enabled", chv1_enabled),
     ("toolkit", toolkit),
@@ -131,6 +134,21 @@ fn use_uimid(profile: &mut Profile, value: &Value, _: &Path) -> Result<(), Inval
         Some(_) => profile.store.write_bits(paths::USGIND, 0x01, wanted.into()),
         None => profile.prefers_uimid = wanted,
     }
+    Ok(())
+}
+
+fn last_selected(profile: &mut Profile, value: &Value, _: &Path) -> Result<(), Invalid> {
+    let application = |name: &Value| {
+        let file = files::find(profile, value::text(name)?)?;
+        let path = file.aid.as_ref().map(|_| file.path);
+        path.ok_or_else(|| Invalid::new(format!("{} is not an application", file.path)))
+    };
+    profile.last_selected = value::list(value, application)?;
+    Ok(())
+}
+
+fn gsm_algorithm(profile: &mut Profile, value: &Value, _: &Path) -> Result<(), Invalid> {
+    profile.gsm_algorithm = value::choice(value, &GsmAlgorithm::ALL, GsmAlgorithm::name)?;
     Ok(())
 }
 

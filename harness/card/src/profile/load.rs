@@ -1,6 +1,6 @@
 //! From a name or a file to a profile, through its chain of bases.
 
-use super::{Invalid, Profile, ProfileError, builtin, image, keys, value};
+use super::{Invalid, Profile, ProfileError, builtin, dump, image, keys, value};
 use crate::Edition;
 use ruim_text::Located;
 use std::ops::Range;
@@ -48,6 +48,10 @@ pub fn named(
     if text.trim().is_empty() {
         // Most likely an image that a failed copy cut short, and no request for the default card.
         return Err(refuse("the file is empty"));
+    }
+    if let Some(dump) = dump::read(&text) {
+        let place = |dump::Fault(offset, why)| Located::at(path.display(), &text, offset, why);
+        return Ok(dump.map_err(place)?);
     }
     // UTF-16 has zero bytes. Any other encoding was guessed, which will do only for comments.
     if str::from_utf8(&bytes).is_err()

@@ -2,6 +2,8 @@
 
 mod builtin;
 mod compare;
+mod copy;
+mod dump;
 mod export;
 mod fields;
 mod files;
@@ -11,6 +13,8 @@ mod issuer;
 mod keys;
 mod load;
 mod secrets;
+
+pub use copy::CardCopy;
 
 use crate::store::File;
 use crate::value::{self, Invalid};
@@ -33,7 +37,7 @@ pub enum ProfileError {
 }
 
 impl Profile {
-    /// A built-in profile by its name, or a TOML file or card image by its path from the folder
+    /// A built-in profile by its name, or a TOML file, card image or pySim dump by its path from the folder
     /// `relative_to`.
     pub fn load(name_or_path: &str, relative_to: &Path) -> Result<Self, ProfileError> {
         load::named(name_or_path, relative_to, &mut Vec::new())
@@ -66,7 +70,8 @@ impl Profile {
         compare::secrets(self).into_keys().collect()
     }
 
-    /// A line for each file, counter or secret that differs. It shows no secret.
+    /// A line for each file, counter or secret that differs. It shows no secret, and leaves out
+    /// which application was selected last.
     pub fn differences(&self, other: &Self) -> Vec<String> {
         if self == other { Vec::new() } else { compare::differences(self, other) }
     }

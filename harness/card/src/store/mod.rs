@@ -6,6 +6,7 @@ mod path;
 pub use access::{Access, Condition};
 pub use path::FilePath;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -79,15 +80,30 @@ impl fmt::Debug for File {
 
 /// Files sorted by path. Clones share every file until it is written.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Store(Arc<Vec<Arc<File>>>);
+pub(crate) struct Store {
+    files: Arc<Vec<Arc<File>>>,
+    /// Groups of linked files, which share their structure, content and invalidation.
+    links: Arc<BTreeSet<BTreeSet<FilePath>>>,
+    /// While this is set, a file of the first directory is looked for in the second.
+    pub redirection: Option<(FilePath, FilePath)>,
+}
 
 impl Store {
+    /// Where a file is or would be, after any redirection.
     fn position(&self, path: FilePath) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&path, |file| file.path)
+        let path = match self.redirection {
+            Some((from, to)) if path.parent() == Some(from) => to.child(path.id()).unwrap_or(path),
+            _ => path,
+        };
+        self.index(path)
+    }
+
+    fn index(&self, path: FilePath) -> Result<usize, usize> {
+        self.files.binary_search_by_key(&path, |file| file.path)
     }
 
     pub fn get(&self, path: FilePath) -> Option<&File> {
-        self.position(path).ok().map(|index| &*self.0[index])
+        self.position(path).ok().map(|index| &*self.files[index])
     }
 
     /// Empty if there is no such file.
@@ -102,21 +118,64 @@ impl Store {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &File> {
-        self.0.iter().map(|file| &**file)
+        self.files.iter().map(|file| &**file)
     }
 
     pub fn children(&self, directory: FilePath) -> impl Iterator<Item = &File> {
-        let after = self.position(directory).map_or(self.0.len(), |index| index + 1);
-        (self.0[after..].iter().map(|file| &**file))
+        let after = self.position(directory).map_or(self.files.len(), |index| index + 1);
+        (self.files[after..].iter().map(|file| &**file))
             .take_while(move |file| file.path.depth() > directory.depth())
             .filter(move |file| file.path.depth() == directory.depth() + 1)
     }
 
-    /// Changes a file, if the card has it.
+    /// Changes a file, if the card has it, and those that are linked to it.
     pub fn edit(&mut self, path: FilePath, change: impl FnOnce(&mut File)) {
         if let Ok(index) = self.position(path) {
-            change(Arc::make_mut(&mut Arc::make_mut(&mut self.0)[index]));
+            change(Arc::make_mut(&mut Arc::make_mut(&mut self.files)[index]));
+            if !self.links.is_empty() {
+                self.share(self.files[index].clone());
+            }
         }
+    }
+
+    fn share(&mut self, file: Arc<File>) {
+        for path in Vec::from_iter(self.linked(file.path)) {
+            if let Ok(index) = self.index(path) {
+                let other = Arc::make_mut(&mut Arc::make_mut(&mut self.files)[index]);
+                (other.structure, other.invalidated) = (file.structure, file.invalidated);
+                other.content.clone_from(&file.content);
+            }
+        }
+    }
+
+    /// The other files that are linked to this one, in tree order.
+    pub fn linked(&self, path: FilePath) -> impl Iterator<Item = FilePath> {
+        let group = self.links.iter().find(|group| group.contains(&path));
+        group.into_iter().flatten().copied().filter(move |&other| other != path)
+    }
+
+    /// The first in tree order of a file and those that are linked to it.
+    pub fn owner(&self, path: FilePath) -> FilePath {
+        self.linked(path).next().map_or(path, |first| first.min(path))
+    }
+
+    /// Gives `path` the content of `target`, now and from now on.
+    pub fn link(&mut self, path: FilePath, target: FilePath) {
+        self.unlink(|linked| linked == path);
+        let Ok(index) = self.position(target) else { return };
+        let group = self.linked(target).chain([path, target]).collect();
+        let links = Arc::make_mut(&mut self.links);
+        links.retain(|group| !group.contains(&target));
+        links.insert(group);
+        self.share(self.files[index].clone());
+    }
+
+    /// Each file that is `chosen` keeps its content, and shares it no more.
+    pub fn unlink(&mut self, chosen: impl Fn(FilePath) -> bool) {
+        let rest =
+            |group: &BTreeSet<_>| group.iter().copied().filter(|&path| !chosen(path)).collect();
+        let groups = self.links.iter().map(rest).filter(|group: &BTreeSet<_>| group.len() > 1);
+        self.links = Arc::new(groups.collect());
     }
 
     /// Writes as much of `bytes` as the file has room for.
@@ -144,12 +203,14 @@ impl Store {
     pub fn insert(&mut self, file: File) {
         match self.position(file.path) {
             Ok(_) => self.edit(file.path, |old| *old = file),
-            Err(index) => Arc::make_mut(&mut self.0).insert(index, Arc::new(file)),
+            Err(index) => Arc::make_mut(&mut self.files).insert(index, Arc::new(file)),
         }
     }
 
     /// Removes a file and everything below it.
     pub fn remove(&mut self, path: FilePath) {
-        Arc::make_mut(&mut self.0).retain(|file| file.path.ancestors().all(|above| above != path));
+        let goes = |file: FilePath| file.ancestors().any(|above| above == path);
+        self.unlink(goes);
+        Arc::make_mut(&mut self.files).retain(|file| !goes(file.path));
     }
 }

@@ -44,6 +44,11 @@ impl FilePath {
         }
     }
 
+    /// The same place below `to` as this is below `from`, if it is.
+    pub(crate) fn moved(self, from: Self, to: Self) -> Option<Self> {
+        if self == from { Some(to) } else { self.parent()?.moved(from, to)?.child(self.id()) }
+    }
+
     /// This path, then each directory above it.
     pub fn ancestors(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |path| path.parent())

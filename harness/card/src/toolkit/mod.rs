@@ -84,6 +84,13 @@ pub(crate) fn personalise(profile: &mut Profile) {
     }
 }
 
+/// Whether the card has a key for the checksum that it demands of a packet, if it demands one.
+pub(crate) fn can_check_packets(profile: &Profile) -> bool {
+    const CHECKSUM: u8 = 0x02;
+    profile.toolkit.minimum_security & CHECKSUM == 0
+        || profile.secrets.iter().any(|((name, _), _)| name == KID)
+}
+
 /// Queues any bytes, whatever the terminal profile says.
 pub(crate) fn queue_proactive(card: &mut Card, command: &[u8]) {
     card.toolkit.waiting.push_back(Waiting { command: command.into(), forced: true });

@@ -40,6 +40,11 @@ impl Channels {
         Some(self.open.get(number(cla)).copied()??.cursor)
     }
 
+    /// The active application of the channel that `cla` names.
+    pub fn application_on(&self, cla: u8) -> Option<FilePath> {
+        self.open.get(number(cla)).copied()??.application
+    }
+
     pub fn application(&self) -> Option<FilePath> {
         self.open[self.current]?.application
     }

@@ -20,7 +20,7 @@ use crate::{Card, Purpose, ins};
 
 /// A row of the command table. Any command can meet a closed channel or secure messaging.
 macro_rules! row {
-    ($class:ident, $name:literal, $ins:expr, $to:ident, $effect:ident, $run:expr, $sw:literal) => {
+    ($class:ident, $name:literal, $ins:expr, $to:ident, $effect:ident, $run:expr, $sw:expr) => {
         crate::commands::command($name, $ins, $to, $effect, $run, concat!($sw, " 6881 6882"))
             .under(crate::Class::$class, crate::Edition::Uicc)
     };

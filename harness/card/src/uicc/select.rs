@@ -44,6 +44,7 @@ pub(super) fn select(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outco
     let fcp = wants_fcp.then(|| fcp::of(&card.memory, file));
     if apdu.p1 == BY_NAME {
         card.uicc.channels.activate(Some(cursor.directory));
+        remember(card, cursor.directory);
     }
     card.session.cursor = cursor;
     Ok(match (fcp, deactivated) {
@@ -52,6 +53,14 @@ pub(super) fn select(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outco
         (None, false) => Reply::DONE,
         (None, true) => Reply { status: DEACTIVATED, ..Reply::DONE },
     })
+}
+
+/// TS 31.102 5.1.1.1. A card with one application has nothing to remember.
+fn remember(card: &mut Card, application: FilePath) {
+    if !card.session.remote && card.memory.files().filter(|file| file.aid.is_some()).count() > 1 {
+        card.memory.last_selected.retain(|&path| path != application);
+        card.memory.last_selected.insert(0, application);
+    }
 }
 
 /// The ADF of the channel's active application.
@@ -86,7 +95,7 @@ fn is_named(file: &File, name: &[u8]) -> bool {
     file.aid.as_ref().is_some_and(|aid| aid.starts_with(name))
 }
 
-/// The first, last, next or previous application whose AID starts with `name`.
+/// The first, last selected, next or previous application whose AID starts with `name`.
 fn by_name<'a>(card: &'a Card, name: &[u8], occurrence: u8) -> Result<&'a File, Stop> {
     if !(1..=16).contains(&name.len()) {
         return Err(LENGTH_MISFITS);
@@ -95,7 +104,11 @@ fn by_name<'a>(card: &'a Card, name: &[u8], occurrence: u8) -> Result<&'a File, 
     let mut named = card.memory.files().filter(|file| is_named(file, name));
     let file = match occurrence {
         0 => named.next(),
-        1 => named.last(),
+        1 => {
+            let mut selected =
+                card.memory.last_selected.iter().filter_map(|&path| card.memory.file(path));
+            selected.find(|file| is_named(file, name)).or_else(|| named.last())
+        }
         2 => named.find(|file| active.is_none_or(|active| file.path > active)),
         _ => named.filter(|file| active.is_none_or(|active| file.path < active)).last(),
     };

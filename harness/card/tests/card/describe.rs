@@ -98,7 +98,7 @@ fn a_uicc_by_path_name_and_short_identifier() {
         &transcript(Edition::Uicc, &commands),
         "READ BINARY: EF_ICCID; sfi: 2; iccid: 8901234567890123463; SELECT: EF_MMSSMODE; fcp; \
          structure: 0x01 (transparent); size: 1; sfi: 3; SELECT: ADF_USIM; aid: A0000000871002; \
-         asks: the tries left; status: 63C3 (tries left: 3); READ BINARY: EF_UST; services: 52; \
+         asks: the tries left; status: 63C3 (tries left: 3); READ BINARY: EF_UST; services: 33, 52; \
          operation: 0x00 (open); SELECT: EF_ELP; channel: 1",
     );
 }

@@ -4,17 +4,17 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use ruim_card::{Edition, Profile};
+use ruim_card::BuiltIn;
 use ruim_codec::{Content, Layout};
 use ruim_results::Field;
 
 /// The bytes of a file that are worth spoiling; the rest is padding.
-const SAMPLE: usize = 208;
+const SAMPLE: usize = 300;
 
 /// Each layout once, with a file's name and the start of its default.
 fn samples() -> Vec<(String, &'static Layout, Vec<u8>)> {
     let mut samples: Vec<(_, &Layout, _)> = Vec::new();
-    for card in Edition::ALL.map(Profile::built_in) {
+    for card in BuiltIn::ALL.iter().map(|it| it.profile()) {
         for file in card.files().filter(|file| !file.is_directory()) {
             let is_new =
                 |layout: &&Layout| !samples.iter().any(|seen| std::ptr::eq(seen.1, *layout));
@@ -47,10 +47,15 @@ fn retype(content: &Content, path: &str) -> Result<(), TestCaseError> {
 
 #[test]
 fn only_files_of_unpublished_or_free_form_lack_a_layout() {
-    let card = Profile::built_in(Edition::Uicc);
+    let card = BuiltIn::Csim.profile();
     let lacking =
         card.files().filter(|file| !file.is_directory() && card.layout(file.path).is_none());
-    assert_eq!(lacking.map(|file| &file.name).collect::<Vec<_>>(), ["IIDF", "ATC"]);
+    assert_eq!(
+        lacking.map(|file| &file.name).collect::<Vec<_>>(),
+        "IIDF BCCH ATC NETPAR EPSNSC ATC HOME_TAG GROUP_TAG SPECIFIC_TAG CALL_PROMPT"
+            .split(' ')
+            .collect::<Vec<_>>()
+    );
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! Tests of the public interface, linked as one program. The vectors test the commands' answers.
 
+mod applications;
 mod check;
 mod describe;
+mod dumps;
 mod engine;
 mod images;
 mod layouts;
@@ -10,7 +12,7 @@ mod profiles;
 mod properties;
 mod remote;
 
-use ruim_card::{Card, Edition, FromSeed, Profile};
+use ruim_card::{BuiltIn, Card, FromSeed, Profile};
 use ruim_cave::Software;
 use ruim_text::hex;
 use std::path::{Path, PathBuf};
@@ -23,8 +25,8 @@ fn send(card: &mut Card, command: &str) -> String {
 }
 
 /// A built-in profile after some `set` lines.
-fn changed(edition: Edition, settings: &[(&str, &str)]) -> Profile {
-    let mut profile = Profile::built_in(edition);
+fn changed(base: impl Into<BuiltIn>, settings: &[(&str, &str)]) -> Profile {
+    let mut profile = base.into().profile();
     for (key, value) in settings {
         profile.set(key, value, Path::new(".")).unwrap();
     }

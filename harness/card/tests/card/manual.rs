@@ -1,7 +1,7 @@
 //! Holds the manual's tables to the card's own. `RUIM_UPDATE_DOCS=1` rewrites them.
 
 use crate::{changed, repository};
-use ruim_card::{COMMANDS, Class, Condition, Edition, FileSpec, Structure, catalogue};
+use ruim_card::{BuiltIn, Class, Condition, FileSpec, Structure, commands};
 use std::fs;
 
 /// Compares the table that starts with `head` in a page with `rows`.
@@ -22,9 +22,13 @@ fn hold(page: &str, head: &str, rows: impl Iterator<Item = String>) {
     }
 }
 
-fn editions(has: impl Fn(Edition) -> bool) -> String {
-    let names: Vec<_> = Edition::ALL.into_iter().filter(|&e| has(e)).map(Edition::name).collect();
-    if names.len() == Edition::ALL.len() { "all".into() } else { names.join(", ") }
+fn profiles(has: impl Fn(BuiltIn) -> bool) -> String {
+    let names: Vec<_> = BuiltIn::ALL.iter().filter(|&&it| has(it)).map(|it| it.name()).collect();
+    match names[..] {
+        _ if names.len() == BuiltIn::ALL.len() => "all".into(),
+        [first, _, ..] if has(BuiltIn::Csim) => format!("{first} on"),
+        _ => names.join(", "),
+    }
 }
 
 fn file_row(spec: &FileSpec) -> String {
@@ -43,31 +47,35 @@ fn file_row(spec: &FileSpec) -> String {
 
 #[test]
 fn the_list_of_files() {
-    let rows = Edition::ALL
-        .map(|e| catalogue(e).map(|spec| (spec.path, file_row(spec))).collect::<Vec<_>>());
+    let rows =
+        |it: &BuiltIn| it.files().map(|spec| (spec.path, file_row(spec))).collect::<Vec<_>>();
+    let rows: Vec<_> = BuiltIn::ALL.iter().map(rows).collect();
     let mut all = rows.concat();
     // A directory's own EFs come before the directories inside it.
     let directories: Vec<_> =
-        catalogue(Edition::Uicc).filter(|spec| spec.size == 0).map(|spec| spec.path).collect();
+        BuiltIn::Csim.files().filter(|spec| spec.size == 0).map(|spec| spec.path).collect();
     all.sort_by_key(|(path, _)| {
         (path.ancestors().find(|above| directories.contains(above)), *path)
     });
     all.dedup();
     let line =
-        |row: &(_, String)| format!("{} {} |", row.1, editions(|e| rows[e as usize].contains(row)));
+        |row: &(_, String)| format!("{} {} |", row.1, profiles(|e| rows[e as usize].contains(row)));
     let head = "| Identifier | Name | Holds | Bytes | Access | Required | Profiles |";
     hold("docs/card-files.md", head, all.iter().map(line));
 }
 
 #[test]
 fn the_list_of_commands() {
-    let rows = COMMANDS.iter().map(|info| {
+    let rows = commands().map(|info| {
         let class = match info.class {
             Class::Gsm | Class::Basic => format!("{:02X}", info.class.byte()),
             class => format!("{:X}X", class.byte() >> 4),
         };
         let statuses = info.statuses().collect::<Vec<_>>().join(" ").replace('?', "x");
-        let profiles = editions(|edition| edition >= info.edition);
+        let profiles = match info.application() {
+            Some(root) => format!("csim, in {}", BuiltIn::Csim.profile().file(root).unwrap().name),
+            None => profiles(|it| it.edition() >= info.edition),
+        };
         format!("| {} | {class} {:02X} | {statuses} | {profiles} |", info.name, info.ins)
     });
     hold("docs/reference-card.md", "| Command | CLA INS | Status words | Profiles |", rows);
@@ -85,5 +93,5 @@ fn the_built_in_values() {
     ];
     let page = fs::read_to_string(repository("docs/profiles.md")).unwrap();
     assert!(settings.iter().all(|(_, value)| page.contains(value)));
-    assert_eq!(changed(Edition::Omh, &settings), changed(Edition::Omh, &[]));
+    assert_eq!(changed(BuiltIn::Omh, &settings), changed(BuiltIn::Omh, &[]));
 }

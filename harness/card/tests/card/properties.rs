@@ -6,8 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use ruim_card::{COMMANDS, Card, Condition, Edition, Effect, File, FilePath, FromSeed, Profile};
-use ruim_card::{command_info, paths};
+use ruim_card::{BuiltIn, Card, Condition, Edition, Effect, File, FilePath, FromSeed, Profile};
+use ruim_card::{CommandInfo, commands, paths};
 use ruim_cave::Software;
 use ruim_text::hex;
 use std::fs;
@@ -18,7 +18,7 @@ type Script = Vec<Vec<u8>>;
 
 /// The commands of each test in the vectors.
 static SCRIPTS: LazyLock<Vec<Script>> = LazyLock::new(|| {
-    let folders = ["files", "chv", "cave", "otasp", "ip", "toolkit", "uicc"];
+    let folders = ["files", "chv", "cave", "otasp", "ip", "toolkit", "uicc", "csim"];
     let entries = folders.iter().flat_map(|name| fs::read_dir(repository("vectors").join(name)));
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -30,7 +30,7 @@ static SCRIPTS: LazyLock<Vec<Script>> = LazyLock::new(|| {
 
 fn any_command() -> impl Strategy<Value = Vec<u8>> {
     let small = || prop_oneof![Just(0), 0..5u8, any::<u8>()];
-    let known = (select(&COMMANDS[..]), small(), small(), vec(small(), 0..40));
+    let known = (select(Vec::from_iter(commands())), small(), small(), vec(small(), 0..40));
     prop_oneof![
         vec(any::<u8>(), 0..300),
         known.prop_map(|(info, p1, p2, data)| {
@@ -77,24 +77,30 @@ impl Watcher {
     }
 
     fn may_change(&self, old: &File, new: &File, ins: u8) -> bool {
+        let owner = self.before.link_of(old.path).unwrap_or(old.path);
         let met = |condition| self.met.contains(&condition);
         let written = met(old.access.update)
             || met(old.access.increase)
-            || met(Condition::Chv1) && written_by(ins).contains(&old.path)
+            || met(Condition::Chv1) && written_by(ins).contains(&owner)
             || met(Condition::Chv1) && (ins, old.name.as_str()) == (0x88, "GBANL");
         let flag = if new.invalidated { old.access.invalidate } else { old.access.rehabilitate };
         let rest =
             File { content: old.content.clone(), invalidated: old.invalidated, ..new.clone() };
-        (written || old.content == new.content || old.path == paths::SPCS)
+        (written || old.content == new.content || owner == paths::SPCS)
             && (met(flag) || old.invalidated == new.invalidated)
             && (rest == *old && old.content.len() == new.content.len())
     }
 
-    fn check(&mut self, command: &[u8], response: &[u8], after: &Profile) -> Result<(), String> {
+    fn check(
+        &mut self,
+        info: Option<&CommandInfo>,
+        command: &[u8],
+        response: &[u8],
+        after: &Profile,
+    ) -> Result<(), String> {
         let (data, status) = response.split_last_chunk().ok_or("no status")?;
         let status = u16::from_be_bytes(*status);
-        let &[cla, ins, _, p2] = command.first_chunk().unwrap_or(&[0xFF; 4]);
-        let info = command_info(cla, ins).filter(|info| info.edition <= after.edition());
+        let &[_, ins, _, p2] = command.first_chunk().unwrap_or(&[0xFF; 4]);
         if data.len() > 256 {
             return Err("too much data".into());
         }
@@ -102,7 +108,7 @@ impl Watcher {
             return Err(format!("{status:04X} is not in the table"));
         }
         let effect = info.map_or(Effect::Reads, |info| info.effect);
-        if *after != self.before {
+        if !after.differences(&self.before).is_empty() {
             let refused = matches!(status >> 8, 0x67..=0x6F | 0x94 | 0x98);
             if effect == Effect::Reads || refused && effect != Effect::SpendsTry {
                 return Err(format!("it changed {:?}", self.before.differences(after)));
@@ -128,24 +134,25 @@ impl Watcher {
 const SECRET: &str = "5EC2E75EC2E75EC2";
 
 /// A card that takes none of the vectors' secured packets, which may rightly update any file.
-fn card_of(edition: Edition, settings: &[(&str, &str)]) -> Profile {
+fn card_of(built_in: BuiltIn, settings: &[(&str, &str)]) -> Profile {
     let key = SECRET.repeat(2);
-    changed(edition, &[&[("secrets.kic.1", &*key), ("secrets.kid.1", &key)], settings].concat())
+    changed(built_in, &[&[("secrets.kic.1", &*key), ("secrets.kid.1", &key)], settings].concat())
 }
 
 fn run(profile: &Profile, script: &Script) -> Result<Card, TestCaseError> {
     let (mut card, mut watcher) = (Card::new(profile), Watcher::new(profile));
     for command in script {
+        let info = card.command(command);
         let response = card.execute(command, &mut Software, &mut FromSeed).unwrap();
         let blame = |why| TestCaseError::fail(format!("{}: {why}", hex::upper(command)));
-        watcher.check(command, &response, card.profile()).map_err(blame)?;
+        watcher.check(info, command, &response, card.profile()).map_err(blame)?;
         prop_assert!(!hex::upper(&response).contains(&SECRET[..8]), "a key was read out");
     }
     Ok(card)
 }
 
-fn any_edition() -> impl Strategy<Value = Edition> {
-    select(&Edition::ALL[..])
+fn any_card() -> impl Strategy<Value = BuiltIn> {
+    select(BuiltIn::ALL)
 }
 
 fn cases(cases: u32) -> Config {
@@ -163,7 +170,7 @@ proptest! {
 
     #[test]
     fn no_command_panics_oversteps_its_rights_or_shows_a_key(
-        edition in any_edition(),
+        built_in in any_card(),
         unknown_code in select(&["chv1", "chv2", "adm", "unblock1"][..]),
         script in any_script(),
     ) {
@@ -173,18 +180,18 @@ proptest! {
         let settings: Vec<_> = keys.iter().chain([&code]).map(|key| (key.as_str(), SECRET)).collect();
         let long = SECRET.repeat(2);
         let usim = [("secrets.k", &*long), ("secrets.opc", &long)];
-        run(&card_of(edition, &[&settings[..], &usim].concat()), &script)?;
+        run(&card_of(built_in, &[&settings[..], &usim].concat()), &script)?;
     }
 
     #[test]
     fn no_size_content_or_absence_of_a_file_panics_a_command(
-        edition in any_edition(),
+        built_in in any_card(),
         contents in vec(vec(prop_oneof![Just(0), any::<u8>()], 0..24), 22),
         script in any_script(),
     ) {
         let names = "IMSI_M IMSI_T ACCOLC TERM ACP AH AOP CDMAHOME MDN MSISDN PRL EPRL CSSPR RUIMID \
                      ESN_ME NAMLOCK SMS UST GBABP GBANL ARR ICCID";
-        let mut profile = card_of(edition, &[]);
+        let mut profile = card_of(built_in, &[]);
         for (name, content) in names.split(' ').zip(contents) {
             let Some(file) = profile.files().find(|file| file.name == name) else { continue };
             let size = if file.structure.record_length().is_some() { "record_length" } else { "size" };
@@ -214,8 +221,8 @@ proptest! {
     #![proptest_config(cases(24))]
 
     #[test]
-    fn an_image_keeps_whatever_commands_stored(edition in any_edition(), script in any_script()) {
-        let card = run(&card_of(edition, &[]), &script)?;
+    fn an_image_keeps_whatever_commands_stored(built_in in any_card(), script in any_script()) {
+        let card = run(&card_of(built_in, &[]), &script)?;
         prop_assert_eq!(&images::load(&card.to_image()).unwrap(), card.profile());
     }
 }
@@ -224,7 +231,9 @@ proptest! {
 fn the_watcher_sees_a_write_without_its_condition() {
     let (before, after) = (changed(Edition::Omh, &[]), changed(Edition::Omh, &[("AH", "0102")]));
     let verdict = |command: &[u8], status: &[u8]| {
-        Watcher::new(&before).check(command, status, &after).unwrap_err()
+        Watcher::new(&before)
+            .check(Card::new(&before).command(command), command, status, &after)
+            .unwrap_err()
     };
     assert!(verdict(&[0xA0, 0xD6, 0, 0], &[0x90, 0]).ends_with("changed without its condition"));
     assert!(verdict(&[0xA0, 0xB0, 0, 0], &[0x90, 0]).starts_with("it changed"));

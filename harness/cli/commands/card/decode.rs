@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "PATH", conflicts_with = "content")]
     from: Option<PathBuf>,
     /// The card whose edition chooses the layout
-    #[arg(long, value_name = "CARD", default_value = "uicc")]
+    #[arg(long, value_name = "CARD", default_value = "csim")]
     profile: String,
     #[command(flatten)]
     answer: AnswerArgs,

@@ -2,7 +2,7 @@
 
 use crate::Verdict;
 use crate::answer::AnswerArgs;
-use ruim_card::{Edition, File, catalogue};
+use ruim_card::{File, Profile};
 use ruim_text::hex;
 use serde_json::{Value, json};
 
@@ -25,12 +25,14 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         let indent = " ".repeat(2 * file.path.depth() as usize);
         let name = format!("{indent}{:04X} {}", file.path.id(), file.name);
         let access = if file.is_directory() { String::new() } else { file.access.to_string() };
-        let (shape, title) = (shape(file), title(card.edition(), file));
+        let (shape, title) = (shape(file), card.spec(file.path).map_or("", |spec| spec.title));
         let state = if file.invalidated { " (invalidated)" } else { "" };
-        text += format!("{name:<24} {shape:<24} {access:<20} {title}{state}").trim_end();
+        let link =
+            card.link_of(file.path).map(|path| format!(" (linked to {path})")).unwrap_or_default();
+        text += format!("{name:<24} {shape:<24} {access:<20} {title}{link}{state}").trim_end();
         text.push('\n');
     }
-    let files: Vec<_> = card.files().map(attributes).collect();
+    let files: Vec<_> = card.files().map(|file| attributes(&card, file)).collect();
     let document =
         json!({ "edition": edition, "atr": hex::upper(atr), "secrets": secrets, "files": files });
     args.answer.give(&[args.card.into()], &text, document)?;
@@ -47,11 +49,7 @@ pub fn shape(file: &File) -> String {
     }
 }
 
-fn title(edition: Edition, file: &File) -> &'static str {
-    catalogue(edition).find(|spec| spec.path == file.path).map_or("", |spec| spec.title)
-}
-
-pub fn attributes(file: &File) -> Value {
+pub fn attributes(card: &Profile, file: &File) -> Value {
     let access = file.access;
     json!({
         "path": file.path.to_string(),
@@ -67,6 +65,7 @@ pub fn attributes(file: &File) -> Value {
             "rehabilitate": access.rehabilitate.name(),
         },
         "invalidated": file.invalidated,
+        "link": card.link_of(file.path).map(|path| path.to_string()),
         "sfi": file.sfi,
         "aid": file.aid.as_deref().map(hex::upper),
     })

@@ -18,7 +18,8 @@ use std::path::Path;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "A CARD is a built-in profile (rev0, omh, uicc), a TOML profile or a card image.\n\
+    after_help = "A CARD is a built-in profile (rev0, omh, uicc, csim), a TOML profile, a card image,\n\
+    or the export or fsdump of pySim.\n\
     A FILE is a name or a path: IMSI_M, 7F25/6F22.\n\n\
     Example:\n  ruim card show omh IMSI_M"
 )]
@@ -41,7 +42,7 @@ enum Command {
     Read(read::Args),
     /// Compare two cards
     Diff(diff::Args),
-    /// Check a card against CDG 166
+    /// Check a card against CDG 166 and the standards of its applications
     Check(check::Args),
     /// Write a card as a TOML profile, or one file as bytes
     Export(export::Args),
@@ -69,7 +70,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     }
 }
 
-/// A built-in profile, a TOML profile or an image.
+/// A built-in profile, a TOML profile, an image or a dump.
 fn load(card: &str) -> anyhow::Result<Profile> {
     Ok(Profile::load(card, Path::new("."))?)
 }

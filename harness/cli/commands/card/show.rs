@@ -34,7 +34,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     let card = super::load(&args.card)?;
     let (mut text, mut documents, mut sound) = (String::new(), Vec::new(), true);
     for file in chosen(&card, &args.files)? {
-        let mut document = list::attributes(file);
+        let mut document = list::attributes(&card, file);
         let mut shown = Field::new(format!("{} {}", file.path, file.name), list::shape(file));
         if file.holds_secret() && !args.secrets {
             shown.fields.push(Field::new("hidden", "--secrets shows it"));

@@ -3,6 +3,7 @@
 //! A name that ends in `_REV0` is the form of C.S0023-0, where later revisions differ.
 
 mod applications;
+mod gsm;
 mod messaging;
 mod mms;
 mod nam;
@@ -13,6 +14,7 @@ mod telecom;
 mod uicc;
 
 pub use applications::*;
+pub use gsm::*;
 pub use messaging::*;
 pub use mms::*;
 pub use nam::*;

@@ -4,13 +4,15 @@ use super::{ENCODING, LANGUAGE, label};
 use crate::Layout;
 use crate::declare::*;
 
-const STATES: Names = &[(0, "absent"), (1, "allocated"), (2, "not allocated"), (3, "activated")];
+pub(super) const STATES: Names =
+    &[(0, "absent"), (1, "allocated"), (2, "not allocated"), (3, "activated")];
 
 macro_rules! services {
     ($($name:ident)*) => {
         &[$(named(stringify!($name), 2, STATES),)* bytes("further_services", Rest)]
     };
 }
+pub(super) use services;
 
 /// Section 3.4.18, with the services of later revisions and of CDG 166 section 2.9.
 pub static CST: Layout = Layout::new(&[low_first(&[optional(services! {
@@ -73,7 +75,7 @@ pub static SPN: Layout = Layout::new(&[
 ])
 .erasable();
 
-const OPERATION_MODES: Names = &[
+pub(super) const OPERATION_MODES: Names = &[
     (0x00, "normal"),
     (0x01, "normal with specific facilities"),
     (0x02, "maintenance"),

@@ -129,12 +129,20 @@ pub enum UnitsForm {
 
 impl UnitsForm {
     pub(super) fn show(self, units: &[u8], bits: usize, encoding: u64) -> String {
+        let is_plain = |text: &String| !text.starts_with(RAW) && !text.contains(char::is_control);
+        self.text(units, bits, encoding)
+            .filter(is_plain)
+            .unwrap_or_else(|| format!("{RAW}{}", raw(units, bits)))
+    }
+
+    /// `None` for units that the form does not allow.
+    pub(super) fn text(self, units: &[u8], bits: usize, encoding: u64) -> Option<String> {
         let digits = |alphabet: &str, nibbles: &[u8]| -> Option<String> {
             let digit = |&nibble: &u8| alphabet.chars().nth(nibble.into()).filter(|&c| c != ' ');
             nibbles.iter().map(digit).collect()
         };
         let padding = |nibble: &&u8| **nibble == 0xF;
-        let text = match self {
+        match self {
             Self::Hex => Some(raw(units, bits)),
             Self::Reversed => Some(hex::upper(&units.iter().rev().copied().collect::<Vec<_>>())),
             Self::Integer => (1..=8).contains(&units.len()).then(|| {
@@ -155,9 +163,7 @@ impl UnitsForm {
                 let set = (1..).zip(units).filter(|(_, bit)| **bit == 1);
                 Some(set.map(|(n, _): (u32, _)| n.to_string()).collect::<Vec<_>>().join(", "))
             }
-        };
-        let is_plain = |text: &String| !text.starts_with(RAW) && !text.contains(char::is_control);
-        text.filter(is_plain).unwrap_or_else(|| format!("{RAW}{}", raw(units, bits)))
+        }
     }
 
     /// Takes what [`Self::show`] gives. An error says what is expected.

@@ -6,8 +6,10 @@ mod decode;
 mod edit;
 mod encode;
 mod form;
+mod oddity;
 
 pub use content::Content;
+pub use oddity::{Oddity, OddityKind};
 
 use crate::DecodeError;
 use declare::Item;

@@ -25,8 +25,10 @@ pub fn authenticate(handset: &mut Handset<'_>) -> Option<()> {
 
 /// Gives the CDMA commands what they need: their directory, and CHV1.
 pub fn enter(handset: &mut Handset<'_>) -> Option<()> {
-    handset.class = GSM;
-    if handset.directory != Some(paths::DF_CDMA) {
+    handset.class = if handset.csim.is_some() { 0x00 } else { GSM };
+    if let Some(csim) = handset.csim {
+        handset.select(csim)?;
+    } else if handset.directory != Some(paths::DF_CDMA) {
         handset.select(paths::DF_CDMA)?;
     }
     handset.satisfy(Condition::Chv1)

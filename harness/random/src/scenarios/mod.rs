@@ -5,6 +5,7 @@ pub mod codes;
 mod core;
 mod files;
 mod ip;
+pub mod multi_mode;
 mod network;
 mod otasp;
 mod toolkit;
@@ -13,6 +14,7 @@ mod usim;
 use crate::Subject;
 use crate::handset::{GSM, Handset};
 use ruim_card::Edition::{self, Omh, Rev0, Uicc};
+use ruim_card::{FilePath, Profile};
 
 /// A few commands that belong together. It gives `None` if it stops early.
 type Scenario = fn(&mut Handset<'_>) -> Option<()>;
@@ -28,13 +30,23 @@ pub struct Theme {
     pub is_noisy: bool,
     /// The first edition that has its commands.
     edition: Edition,
+    /// Finds the directory that it needs of the card.
+    application: fn(&Profile) -> Option<FilePath>,
     needs: fn(&Subject) -> bool,
     /// `None` for the theme that works the registers, and sends no command.
     pub scenario: Option<Scenario>,
 }
 
 const fn theme(name: &'static str, weight: u32, edition: Edition, scenario: Scenario) -> Theme {
-    Theme { name, weight, is_noisy: false, edition, needs: |_| true, scenario: Some(scenario) }
+    Theme {
+        name,
+        weight,
+        is_noisy: false,
+        edition,
+        application: |_| Some(FilePath::MF),
+        needs: |_| true,
+        scenario: Some(scenario),
+    }
 }
 
 const fn can_be_changed(subject: &Subject) -> bool {
@@ -49,6 +61,15 @@ pub static THEMES: &[Theme] = &[
     theme("ip", 2, Omh, ip::authenticate),
     Theme { needs: can_be_changed, ..theme("toolkit", 3, Omh, toolkit::converse) },
     Theme { needs: can_be_changed, ..theme("usim", 4, Uicc, usim::use_application) },
+    Theme {
+        needs: can_be_changed,
+        application: multi_mode::csim,
+        ..theme("csim", 6, Uicc, multi_mode::use_csim)
+    },
+    Theme {
+        application: multi_mode::df_gsm,
+        ..theme("gsm", 1, Rev0, multi_mode::run_gsm_algorithm)
+    },
     Theme { needs: Subject::is_personalised, ..theme("core", 4, Rev0, core::run_alone) },
     Theme { needs: Subject::has_pins, is_noisy: true, ..theme("line", 4, Rev0, files::visit) },
     Theme {
@@ -56,14 +77,17 @@ pub static THEMES: &[Theme] = &[
         weight: 5,
         is_noisy: false,
         edition: Rev0,
+        application: |_| Some(FilePath::MF),
         needs: Subject::has_firmware,
         scenario: None,
     },
 ];
 
 impl Theme {
-    pub fn suits(&self, edition: Edition, subject: &Subject) -> bool {
-        self.edition <= edition && (self.needs)(subject)
+    pub fn suits(&self, profile: &Profile, subject: &Subject) -> bool {
+        self.edition <= profile.edition()
+            && (self.application)(profile).is_some()
+            && (self.needs)(subject)
     }
 
     /// Plays this theme's scenario again and again, with those of `others` and resets in between.

@@ -4,7 +4,7 @@
 
 use super::{Mismatch, Seen, Waiting, data_of};
 use crate::apdu;
-use ruim_card::{Card, Purpose, Randomness, command_info};
+use ruim_card::{Card, Purpose, Randomness};
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,8 +16,8 @@ enum Number {
 }
 
 impl Number {
-    fn drawn_by(command: &[u8]) -> Option<Self> {
-        match name(command) {
+    fn drawn_by(name: &str) -> Option<Self> {
+        match name {
             "BASE STATION CHALLENGE" => Some(Self::RandBs),
             "OTAPA REQUEST" => Some(Self::RandOtapa),
             "KEY GENERATION REQUEST" => Some(Self::MsResult),
@@ -35,9 +35,9 @@ impl Number {
     }
 }
 
-fn name(command: &[u8]) -> &'static str {
-    let info = command.first_chunk().and_then(|&[cla, ins]| command_info(cla, ins));
-    info.map_or("", |info| info.name)
+/// What a command is to the card in its present state.
+fn name(card: &Card, command: &[u8]) -> &'static str {
+    card.command(command).map_or("", |info| info.name)
 }
 
 /// What the card holds that the reference has only guessed.
@@ -53,15 +53,16 @@ impl Unknown {
         self.numbers = Default::default();
     }
 
-    pub fn sent(&mut self, command: &[u8]) {
-        self.stored_a_key |= self.numbers[Number::MsResult as usize] && name(command) == "COMMIT";
+    pub fn sent(&mut self, card: &Card, command: &[u8]) {
+        self.stored_a_key |=
+            self.numbers[Number::MsResult as usize] && name(card, command) == "COMMIT";
     }
 
     /// Why the outcome of a command cannot be known, if it cannot.
-    pub fn bearing_on(&self, command: &[u8]) -> Option<&'static str> {
+    pub fn bearing_on(&self, card: &Card, command: &[u8]) -> Option<&'static str> {
         const SPASM_BLOCK: u8 = 0x02;
         let [randbs, rand_otapa, waiting_a_key] = self.numbers;
-        let (challenge, a_key) = match name(command) {
+        let (challenge, a_key) = match name(card, command) {
             "CONFIRM SSD" => (randbs, self.stored_a_key || waiting_a_key),
             "VALIDATE" if command.get(5) == Some(&SPASM_BLOCK) => (rand_otapa, self.stored_a_key),
             _ => return None,
@@ -77,7 +78,9 @@ impl Unknown {
 pub struct Draw {
     number: Number,
     before: Card,
-    command: Vec<u8>,
+    /// That command, then each GET RESPONSE that has taken a piece of its answer.
+    commands: Vec<Vec<u8>>,
+    received: Vec<u8>,
 }
 
 struct Given<'a>(&'a [u8]);
@@ -90,19 +93,24 @@ impl Randomness for Given<'_> {
 
 /// Any command but those that fetch a description or a number.
 pub fn follow(card: &mut Card, seen: Seen, unknown: &mut Unknown) -> Result<Waiting, Mismatch> {
-    if name(seen.command) == "GET CHALLENGE" {
+    if name(card, seen.command) == "GET CHALLENGE" {
         let reference =
             apdu::answer_with(card, seen.command, seen.protocol, &mut Given(seen.data()));
         return seen.compare(reference).map(|()| Waiting::Nothing);
     }
-    let number = Number::drawn_by(seen.command);
-    let draw =
-        number.map(|number| Draw { number, before: card.clone(), command: seen.command.into() });
+    let number = Number::drawn_by(name(card, seen.command));
+    let draw = number.map(|number| Draw {
+        number,
+        before: card.clone(),
+        commands: vec![seen.command.into()],
+        received: Vec::new(),
+    });
     let reference = seen.answer(card);
     let Some(draw) = draw else { return seen.compare(reference).map(|()| Waiting::Nothing) };
 
     let place = draw.number.place();
-    let announced = matches!(reference[..], [0x9F, length] if usize::from(length) == place.end);
+    let announced =
+        matches!(reference[..], [0x9F | 0x61, length] if usize::from(length) == place.end);
     let delivered = data_of(&reference).len() > place.start;
     unknown.numbers[draw.number as usize] |= announced || delivered;
     if delivered {
@@ -117,7 +125,7 @@ pub fn follow(card: &mut Card, seen: Seen, unknown: &mut Unknown) -> Result<Wait
 impl Draw {
     /// The GET RESPONSE after the command.
     pub fn fetch(
-        self,
+        mut self,
         card: &mut Card,
         seen: Seen,
         unknown: &mut Unknown,
@@ -128,14 +136,21 @@ impl Draw {
         }
         *card = self.replay(seen);
         seen.answer(card);
-        self.reveal(seen, reference, unknown).map(|()| Waiting::Nothing)
+        let goes_on = matches!(reference[..], [.., 0x61, _]);
+        self.reveal(seen, reference, unknown)?;
+        self.commands.push(seen.command.into());
+        self.received.extend(seen.data());
+        Ok(if goes_on { Waiting::Draw(self.into()) } else { Waiting::Nothing })
     }
 
     /// The reference after the command, had it drawn the number in this response.
     fn replay(&self, seen: Seen) -> Card {
-        let drawn = seen.data().get(self.number.place().start..).unwrap_or_default();
+        let answer = [&self.received, seen.data()].concat();
+        let drawn = answer.get(self.number.place().start..).unwrap_or_default();
         let mut card = self.before.clone();
-        apdu::answer_with(&mut card, &self.command, seen.protocol, &mut Given(drawn));
+        for command in &self.commands {
+            apdu::answer_with(&mut card, command, seen.protocol, &mut Given(drawn));
+        }
         card
     }
 
@@ -147,11 +162,13 @@ impl Draw {
         unknown: &mut Unknown,
     ) -> Result<(), Mismatch> {
         let (place, length) = (self.number.place(), seen.data().len());
-        let guessed_right = seen.response == reference;
-        if reference.len() == seen.response.len() && length > place.start {
-            reference[place.start..length].copy_from_slice(&seen.data()[place.start..]);
+        let start = place.start.saturating_sub(self.received.len());
+        let guessed_right = self.received.is_empty() && seen.response == reference;
+        if reference.len() == seen.response.len() && length > start {
+            reference[start..length].copy_from_slice(&seen.data()[start..]);
         }
-        let known = length == place.end && (guessed_right || self.number != Number::MsResult);
+        let known = self.received.len() + length == place.end
+            && (guessed_right || self.number != Number::MsResult);
         unknown.numbers[self.number as usize] &= !known;
         seen.compare(reference)
     }

@@ -103,8 +103,8 @@ impl Foreign {
 
     /// The card has carried out a command whose response nobody saw.
     pub fn cut_off(&mut self, command: &[u8], protocol: u8) {
+        self.unknown.sent(&self.intended, command);
         apdu::answer(&mut self.intended, command, protocol);
-        self.unknown.sent(command);
     }
 
     /// Carries the command out on `card`, the reference, and compares the response.
@@ -120,7 +120,7 @@ impl Foreign {
             seen.response = &[0x67, 0x00];
         }
         self.intended_response = seen.answer(&mut self.intended);
-        self.unknown.sent(command);
+        self.unknown.sent(card, command);
         let [_, ins, p1, p2, _] = seen.header();
         match (ins, std::mem::replace(&mut self.waiting, Waiting::Nothing)) {
             (GET_RESPONSE, waiting) if (p1, p2) != (0, 0) => {
@@ -135,7 +135,7 @@ impl Foreign {
             }
             (SELECT, _) => self.waiting = description::select(card, seen)?,
             (STATUS, _) => description::status(card, seen)?,
-            _ => match self.unknown.bearing_on(command) {
+            _ => match self.unknown.bearing_on(card, command) {
                 Some(reason) => self.guess(card, seen, reason)?,
                 None => self.waiting = drawn::follow(card, seen, &mut self.unknown)?,
             },

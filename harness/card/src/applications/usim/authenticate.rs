@@ -1,6 +1,6 @@
 //! The USIM's AUTHENTICATE in the GSM and 3G contexts: TS 31.102 7.1 and TS 33.102 6.3.3.
 
-use super::files::{USIM_AID_PREFIX, UST};
+use super::files::{AID_PREFIX, UST};
 use super::milenage::{Milenage, Sqn, part, xor};
 use super::{K, OPC, SQN, gba};
 use crate::Card;
@@ -29,7 +29,7 @@ impl Usim {
     /// AUTHENTICATE needs the USIM active, its ADF or a DF below it current, and PIN 1.
     pub fn ready(card: &Card) -> Result<Self, Stop> {
         let adf = uicc::application(card)
-            .filter(|adf| adf.aid.as_ref().is_some_and(|aid| aid.starts_with(USIM_AID_PREFIX)))
+            .filter(|adf| adf.aid.as_ref().is_some_and(|aid| aid.starts_with(AID_PREFIX)))
             .filter(|adf| card.session.cursor.directory.ancestors().any(|path| path == adf.path))
             .ok_or(status::NOT_NOW)?;
         card.satisfies(Condition::Chv1).then_some(Self(adf.path)).ok_or(status::DENIED)
@@ -61,9 +61,14 @@ pub(super) fn authenticate(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) ->
 
 fn gsm(card: &Card, data: &[u8]) -> Result<Vec<u8>, Stop> {
     let [rand] = fields(data)?;
+    let (sres, kc) = gsm_milenage(card, rand)?;
+    Ok(with_lengths(&[&sres, &kc]))
+}
+
+/// SRES and Kc by GSM-MILENAGE: TS 55.205.
+pub(crate) fn gsm_milenage(card: &Card, rand: &[u8]) -> Result<([u8; 4], [u8; 8]), Stop> {
     let milenage = milenage(card, rand)?;
-    let sres: [u8; 4] = xor(part(&milenage.res(), 0), part(&milenage.res(), 4));
-    Ok(with_lengths(&[&sres, &kc(&milenage)]))
+    Ok((xor(part(&milenage.res(), 0), part(&milenage.res(), 4)), kc(&milenage)))
 }
 
 fn umts(card: &mut Card, usim: Usim, data: &[u8]) -> Result<Vec<u8>, Stop> {

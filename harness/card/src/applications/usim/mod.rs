@@ -6,7 +6,8 @@ mod gba;
 mod local_key;
 mod milenage;
 
-pub(crate) use files::SERVICE_TABLE;
+pub(crate) use authenticate::gsm_milenage;
+pub(crate) use files::{ADF, UST};
 pub(crate) use local_key::Blocks;
 
 use super::Application;
@@ -15,11 +16,14 @@ use crate::commands::Direction::ToCard;
 use crate::commands::Effect::ChangesKeys;
 use crate::secrets::{Lengths, SecretSpec};
 use crate::uicc::row;
-use crate::{Edition, Profile, ins};
+use crate::{BuiltIn, Profile, ins};
 
 pub(super) const APPLICATION: Application = Application {
-    since: Edition::Uicc,
-    files: &[(Edition::Uicc, files::FILES)],
+    since: BuiltIn::Uicc,
+    root: ADF,
+    aid: Some(files::AID_PREFIX),
+    files: files::all,
+    layout: files::layout,
     commands: &[COMMANDS],
     secrets: SECRETS,
     personalise,
@@ -31,8 +35,8 @@ const COMMANDS: &[CommandInfo] = &[
     row!(Interindustry, "AUTHENTICATE", ins::AUTHENTICATE_BLOCKS, ToCard, ChangesKeys, local_key::exchange_block, "9000 62F1 62F3 63F1 6C?? 6700 6982 6985 6A80 6A86 6A88 9862 9864"),
 ];
 
-const K: &str = "k";
-const OPC: &str = "opc";
+pub(crate) const K: &str = "k";
+pub(crate) const OPC: &str = "opc";
 /// The highest sequence number accepted.
 const SQN: &str = "sqn";
 /// Ks of the last bootstrapping, then its RAND.

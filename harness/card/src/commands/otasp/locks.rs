@@ -19,7 +19,7 @@ pub struct State {
 
 #[derive(Clone, Copy)]
 enum Otapa {
-    Unprotected,
+    Unprotected { answered: bool },
     Protected { auth_otapa: Signature, validated: bool },
 }
 
@@ -29,6 +29,26 @@ pub fn unlocked(card: &Card) -> Verdict {
     let spc_holds = spc != [0; 3] && locks.verified_spc != Some(spc);
     let spasm_holds = matches!(locks.otapa, Some(Otapa::Protected { validated: false, .. }));
     if spc_holds || spasm_holds { Err(Rejection::Locked) } else { Ok(()) }
+}
+
+/// [`unlocked`], for a download or a new SPC. Under OTAPA, revision 0 first wants the network
+/// to answer a challenge of the card's: 3.4.20.
+pub fn writable(card: &Card) -> Verdict {
+    let unproven = matches!(card.otasp.locks.otapa, Some(Otapa::Unprotected { answered: false }));
+    if unproven && card.memory.edition == Edition::Rev0 {
+        Err(Rejection::Locked)
+    } else {
+        unlocked(card)
+    }
+}
+
+impl State {
+    /// The network has given the right AUTHBS.
+    pub fn challenge_answered(&mut self) {
+        if let Some(Otapa::Unprotected { answered }) = &mut self.otapa {
+            *answered = true;
+        }
+    }
 }
 
 fn user_denies(card: &Card, what: u8) -> bool {
@@ -76,7 +96,7 @@ fn verify_spc(card: &mut Card, data: &[u8]) -> Verdict {
 }
 
 fn change_spc(card: &mut Card, data: &[u8]) -> Verdict {
-    unlocked(card)?;
+    writable(card)?;
     let spc = spc(data)?;
     if user_denies(card, SPC_CHANGE_DENIED) {
         return Err(Rejection::SpcChangeDenied);
@@ -124,12 +144,12 @@ pub fn otapa(card: &mut Card, apdu: &Apdu, peripherals: &mut Peripherals) -> Out
     card.otasp.locks.otapa = if protected {
         peripherals.random.fill(Purpose::Otapa, seed, &mut rand_otapa);
         let key = memory.secrets.ssd().a.for_otapa(memory.secrets.a_key());
-        let (rand, auth_data) = (u32::from_be_bytes(rand_otapa), memory.subscriber().imsi_s1);
-        let esn = memory.esn(sent_esn).unwrap_or(0);
+        let (rand, auth_data) = (u32::from_be_bytes(rand_otapa), card.subscriber().imsi_s1);
+        let esn = card.esn(sent_esn);
         let signed = ruim_cave::sign(peripherals.cave, key, Challenge { rand, auth_data }, esn)?;
         Some(Otapa::Protected { auth_otapa: signed.signature, validated: false })
     } else {
-        start.then_some(Otapa::Unprotected)
+        start.then_some(Otapa::Unprotected { answered: false })
     };
     answer(card, &[0, protected.into()], &rand_otapa)
 }

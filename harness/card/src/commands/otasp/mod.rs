@@ -87,7 +87,7 @@ fn coded<T: Default>(verdict: Verdict<T>) -> (u8, T) {
 #[derive(Clone, Default)]
 pub struct State {
     pub waiting: Waiting,
-    locks: locks::State,
+    pub locks: locks::State,
     exchange: Option<key_exchange::Exchange>,
     download: Option<roaming::Download>,
 }
@@ -149,6 +149,7 @@ fn store_what_waits(card: &mut Card) -> Verdict {
         block.store(&mut memory).map_err(|_| Rejection::UnknownReason)?;
     }
     lists.iter().for_each(|list| memory.store_list(list));
+    card.insertion.iter_mut().for_each(|fixed| fixed.committed(&memory));
     card.memory = memory;
     Ok(())
 }

@@ -132,7 +132,7 @@ fn gather(memory: &Profile, id: u8, layout: &'static Layout) -> Result<Vec<u8>, 
 /// DOWNLOAD REQUEST, 4.5.6.
 pub fn download(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {
     let (id, data) = block(card, apdu)?;
-    let verdict = locks::unlocked(card).and(data).and_then(|data| take_block(card, id, data));
+    let verdict = locks::writable(card).and(data).and_then(|data| take_block(card, id, data));
     answer(card, &[id, coded(verdict).0], &[])
 }
 

@@ -71,7 +71,7 @@ fn dimensions(id: u8, capacity: usize, format: Format, list: &[u8]) -> Option<Ve
 /// SSPR DOWNLOAD REQUEST, 4.5.8. The response repeats the segment's offset and size.
 pub fn download(card: &mut Card, apdu: &Apdu, _: &mut Peripherals) -> Outcome {
     let (id, data) = block(card, apdu)?;
-    let verdict = locks::unlocked(card).and(data).and_then(|data| take_segment(card, id, data));
+    let verdict = locks::writable(card).and(data).and_then(|data| take_segment(card, id, data));
     answer(card, &[id, coded(verdict).0], apdu.data.get(3..6).unwrap_or(&[0; 3]))
 }
 
