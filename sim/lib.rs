@@ -33,6 +33,7 @@ pub mod coverage;
 #[doc(hidden)]
 pub mod coverage_dat;
 pub mod design;
+mod driver;
 pub mod mutate;
 mod simulation;
 #[doc(hidden)]

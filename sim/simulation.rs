@@ -2,7 +2,7 @@
 
 use crate::design::{Design, Variant};
 use crate::verilated::{Model, Start};
-use ruim_bench::{Runner, Test};
+use ruim_bench::{Aborted, Runner, Test};
 use ruim_campaign::{Setup, TargetFactory};
 use ruim_results::TestRecord;
 use std::path::PathBuf;
@@ -93,6 +93,11 @@ impl TargetFactory for Simulation {
         let Setup { seed, waves, windows, .. } = *setup;
         let model = if waves.is_some() { self.traced()? } else { self.model };
         let start = Start { seed, waves, windows, ..Start::default() };
-        Ok(runner.execute(test, &mut self.design.cosim(model, start, &test.profile)?)?.record)
+        match runner.execute(test, &mut self.design.cosim(model, start, &test.profile)?) {
+            Err(Aborted(cause)) if self.design.has_driver() => {
+                Err(Aborted(format!("test {} of {}: {cause}", test.name, test.file)).into())
+            }
+            execution => Ok(execution?.record),
+        }
     }
 }

@@ -59,6 +59,10 @@ impl Cache {
         })
     }
 
+    pub(crate) fn compiler(&self) -> &Compiler {
+        &self.compiler
+    }
+
     fn existing(&self, name: &str) -> Option<PathBuf> {
         Some(self.folder.join(name))
             .filter(|path| path.exists())

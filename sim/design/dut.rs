@@ -3,9 +3,10 @@
 use super::rtl::{built_in_rtl, rtl_files, sources_of};
 use super::{Custom, Design};
 use crate::cache::{Cache, DpiSources, Elaboration, FilesRead, Sources, digest};
+use crate::driver::CompiledDriver;
 use crate::verilate::{Bench, RUIM_TOP_INSTANCE};
 use crate::verilated::Setup;
-use ruim_bench::Hardware;
+use ruim_bench::{Block, Capabilities, Hardware};
 use ruim_design::{DesignFile, DutKind, OWN_PREFIX, Wrapper, verilog};
 use std::ffi::{CString, OsString};
 use std::path::{Path, PathBuf};
@@ -22,6 +23,11 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
             file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
         })?;
     let wrapper = file.wrapper(&found.ports)?;
+
+    let driver = file
+        .has_driver()
+        .then(|| CompiledDriver::build(&cache, &set, file.dut_kind()))
+        .transpose()?;
 
     let setup = Setup {
         plusargs: file
@@ -44,23 +50,18 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         terminal: file.dut_kind() == DutKind::Terminal,
     };
     // Ours come first, where no macro or directive of the user's reaches them.
-    if file.dut_kind().replaces().is_some() {
-        let (ours, instance) = rest_of_our_rtl(&cache, file.dut_kind().replaces())?;
+    // A CAVE core with a driver stands beside all of our RTL, whose UART it needs.
+    if file.replaces().is_some() || file.dut_kind() == DutKind::Cave {
+        let (ours, instance) = rest_of_our_rtl(&cache, file.replaces())?;
         sources.arguments.splice(..0, ours.into_iter().map(OsString::from));
         sources.bench.instance = instance;
     }
     sources.bench.instance += wrapper.instance.as_deref().unwrap_or_default();
     sources.dpi = DpiSources { files: set.dpi, options: set.c_options, top: file.top().into() };
-    let files = FilesRead::now([found.files.paths, cache.dpi_files(&sources.dpi)?].concat());
+    let c_files =
+        DpiSources { files: [&sources.dpi.files[..], &set.driver].concat(), ..sources.dpi.clone() };
+    let files = FilesRead::now([found.files.paths, cache.dpi_files(&c_files)?].concat());
 
-    let loose = |kind| file.dut_kind() == kind && !file.exact_timing;
-    let hardware = match file.dut_kind() {
-        DutKind::Card | DutKind::Terminal => Hardware::WholeCard,
-        _ => Hardware::Blocks {
-            exact_uart_timing: !loose(DutKind::Uart),
-            exact_cave_timing: !loose(DutKind::Cave),
-        },
-    };
     let custom = Custom {
         rtl_folder: None,
         cache,
@@ -72,7 +73,8 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     };
     Ok(Design {
         custom: Some(custom),
-        capabilities: hardware.into(),
+        capabilities: capabilities(&file),
+        driver,
         kind: Some(file.dut_kind()),
         reference: file.reference(),
         notes: notes(&file, &wrapper),
@@ -80,10 +82,29 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     })
 }
 
+fn capabilities(file: &DesignFile) -> Capabilities {
+    let mut all = Capabilities::from(Hardware::OURS);
+    let own = if file.exact_timing { Block::ExactTiming } else { Block::Registers };
+    match (file.dut_kind(), file.has_driver()) {
+        (DutKind::Uart, true) => (all.uart, all.cave) = (Block::Driven, Block::Software),
+        (DutKind::Uart, false) => all.uart = own,
+        (DutKind::Cave, true) => all.cave = Block::Driven,
+        (DutKind::Cave, false) => all.cave = own,
+        _ => all = Hardware::WholeCard.into(),
+    }
+    all
+}
+
 fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
     let unchecked = match file.dut_kind() {
         DutKind::Card => Some(
             "The card was reached through its pins alone: its registers, its CAVE rounds and what it stored were not checked.",
+        ),
+        DutKind::Uart if file.has_driver() => Some(
+            "The UART was reached through its driver: its bytes and parity marks were checked there and on the wire, and its other registers and flags were not. CAVE was computed in software.",
+        ),
+        DutKind::Cave if file.has_driver() => Some(
+            "The CAVE core was reached through its driver: the result of each run was checked, and its single rounds, its latency and its other registers were not. The UART was the built-in one.",
         ),
         _ if file.exact_timing => None,
         DutKind::Uart => Some(

@@ -19,8 +19,10 @@ pub use dut::elaborate;
 pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
 
 use crate::cache::{Cache, FilesRead, Sources, digest};
+use crate::driver::CompiledDriver;
 use crate::verilated::{Instance, Model, Setup, Start};
 use anyhow::{bail, ensure};
+use ruim_bench::driver::DriverCode;
 use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs, Signals, Span};
 use ruim_card::Profile;
 use ruim_design::{DataFiles, DutKind, Nets};
@@ -34,6 +36,7 @@ pub struct Design {
     /// `None` for the RTL that is compiled into this program.
     custom: Option<Custom>,
     capabilities: Capabilities,
+    driver: Option<CompiledDriver>,
     kind: Option<DutKind>,
     reference: bool,
     notes: Vec<String>,
@@ -61,6 +64,7 @@ impl Design {
         Self {
             custom: None,
             capabilities: Hardware::OURS.into(),
+            driver: None,
             kind: None,
             reference: true,
             notes: Vec::new(),
@@ -175,7 +179,26 @@ impl Design {
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
         let device = Box::new(self.instance(model, start)?);
-        Ok(Cosim::with_capabilities(device, self.capabilities, profile, start.seed, self.interrupt))
+        let cosim = Cosim::with_capabilities(
+            device,
+            self.capabilities,
+            profile,
+            start.seed,
+            self.interrupt,
+        );
+        Ok(match self.driver()? {
+            Some(code) => cosim.with_driver(code)?,
+            None => cosim,
+        })
+    }
+
+    /// A fresh copy of its driver, if it has one.
+    pub fn driver(&self) -> std::io::Result<Option<Box<dyn DriverCode>>> {
+        self.driver.as_ref().map(CompiledDriver::instance).transpose()
+    }
+
+    pub(crate) fn has_driver(&self) -> bool {
+        self.driver.is_some()
     }
 }
 

@@ -27,6 +27,8 @@ pub enum Block {
     Unreachable,
     /// Software stands in for it.
     Software,
+    /// Through the user's own driver.
+    Driven,
     /// It has ruim's registers, and a timing of its own.
     Registers,
     /// It has ruim's registers, and keeps their timing to the clock.

@@ -4,9 +4,11 @@ use crate::background::Background;
 use crate::capabilities::{Block, Capabilities, Hardware, Reach};
 use crate::checks::Check;
 use crate::device::Device;
+use crate::driver::DriverCode;
 use crate::firmware::{CaveRun, Firmware, Setting};
 use crate::registers;
 use crate::rig::{Rig, stop_finding};
+use crate::runner::Aborted;
 use crate::scoreboard::{Event, PIPELINE_CLOCKS, Scoreboards};
 use crate::target::{Activity, Evidence, Halt, Target};
 use crate::vector::{Cut, Fault, Operation};
@@ -56,7 +58,7 @@ impl Cosim {
         seed: u64,
         interrupt: &'static AtomicBool,
     ) -> Self {
-        let firmware = capabilities.has_firmware().then(|| Firmware::new(profile));
+        let firmware = capabilities.has_firmware().then(|| Firmware::new(profile, capabilities));
         let rig = Rig::new(device, firmware, Scoreboards::new(capabilities), interrupt);
         Self {
             terminal: Terminal::new(Software::new(rig, seed)),
@@ -65,6 +67,11 @@ impl Cosim {
             links: Vec::new(),
             stopped: false,
         }
+    }
+
+    /// Gives firmware the user's driver, for the block that is [`Block::Driven`].
+    pub fn with_driver(mut self, code: Box<dyn DriverCode>) -> Result<Self, Aborted> {
+        self.rig().load_driver(code).map(|()| self)
     }
 
     fn rig(&mut self) -> &mut Rig {
@@ -224,6 +231,7 @@ impl Target for Cosim {
         let injector = self.terminal.replace_injector(Injector::default());
         if !completed {
             self.terminal.abandon();
+            self.rig().report_overdue_call();
             self.stopped = self.rig().device.stop_reason().is_some();
         }
         let rig = self.rig();
@@ -254,6 +262,9 @@ impl Target for Cosim {
         let Some(firmware) = self.firmware().cloned() else {
             return Err(Halt::Declined("the CAVE core cannot be reached".into()));
         };
+        if self.capabilities.cave == Block::Software {
+            return Ok(ruim_cave::Software::core(run.state, run.rounds));
+        }
         self.rig().borrow_processor(async move |port| firmware.run_cave(&port, run).await)
     }
 

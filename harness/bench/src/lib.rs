@@ -24,6 +24,7 @@ mod checks;
 mod cosim;
 pub mod coverage;
 mod device;
+pub mod driver;
 mod firmware;
 mod model;
 mod processor;

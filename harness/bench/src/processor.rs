@@ -7,6 +7,7 @@
 use crate::apb::{self, Access, Master};
 use crate::checks::Check;
 use crate::device::{Inputs, Outputs};
+use crate::driver::{Arguments, Call};
 use crate::target::Halt;
 use std::cell::Cell;
 use std::future::poll_fn;
@@ -23,6 +24,8 @@ enum Wait {
     Sleep {
         until: u64,
     },
+    /// For the return of a call into the user's driver.
+    Driver,
     Ready,
     #[default]
     Ended,
@@ -33,6 +36,8 @@ struct Mailbox {
     wait: Cell<Wait>,
     cycle: Cell<u64>,
     access: Cell<Access>,
+    call: Cell<Option<Call>>,
+    result: Cell<Arguments>,
 }
 
 /// All that firmware can reach of the hardware.
@@ -65,6 +70,13 @@ impl Port {
 
     pub async fn write(&self, address: u8, value: u32) -> Result<(), Halt> {
         Ok(self.access(address, Some(value)).await.granted().map(drop)?)
+    }
+
+    /// Calls a function of the user's driver.
+    pub async fn call(&self, call: Call) -> Arguments {
+        self.0.call.set(Some(call));
+        self.wait(Wait::Driver).await;
+        self.0.result.get()
     }
 
     /// Waits for the interrupt line, at most until that cycle.
@@ -121,7 +133,7 @@ impl Processor {
             match self.port.0.wait.get() {
                 Wait::Irq { until } if !irq && cycle < until => return Ok(until),
                 Wait::Sleep { until } if cycle < until => return Ok(until),
-                Wait::Ended => return Ok(u64::MAX),
+                Wait::Ended | Wait::Driver => return Ok(u64::MAX),
                 Wait::Bus(master) => {
                     master.drive(inputs);
                     return Ok(cycle + 1);
@@ -129,6 +141,16 @@ impl Processor {
                 _ => self.resume(cycle)?,
             }
         }
+    }
+
+    /// The call into the user's driver that the task wants started.
+    pub fn take_call(&mut self) -> Option<Call> {
+        self.port.0.call.take()
+    }
+
+    pub fn call_returned(&mut self, result: Arguments) {
+        self.port.0.result.set(result);
+        self.port.0.wait.set(Wait::Ready);
     }
 
     fn resume(&mut self, cycle: u64) -> Result<(), Halt> {

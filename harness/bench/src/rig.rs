@@ -1,6 +1,8 @@
 //! The simulation: one design, clocked from event to event, with firmware on its bus and the monitor
 //! and the scoreboards watching. To the terminal it is a [`Wire`].
 
+mod driver;
+
 use crate::background::Background;
 use crate::checks::Check;
 use crate::device::{Device, Inputs, Outputs};
@@ -49,6 +51,7 @@ pub struct Rig {
     /// The design's outputs mean nothing before this cycle. `None` until its clock has started.
     outputs_valid_from: Option<u64>,
     processor: Processor,
+    driver: Option<driver::Hosted>,
     interrupt: &'static AtomicBool,
 }
 
@@ -73,6 +76,7 @@ impl Rig {
             bus_was_selected: false,
             outputs_valid_from: None,
             processor: Processor::default(),
+            driver: None,
             interrupt,
         }
     }
@@ -102,7 +106,7 @@ impl Rig {
         if self.cycle >= self.budget.ends_at || self.interrupt.load(Ordering::Relaxed) {
             return Err(self.out_of_time());
         }
-        let wake = self.processor.run(self.cycle, self.outputs.irq, &mut self.inputs)?;
+        let wake = self.run_processor()?;
         let wake = wake.min(self.drive_background());
         let valid_from = self.outputs_valid_from.unwrap_or(u64::MAX);
         let outputs_are_valid = self.cycle >= valid_from;
@@ -130,6 +134,15 @@ impl Rig {
             }
         }
         Ok(())
+    }
+
+    /// Runs firmware as far as it can go, and returns the cycle at which it next needs to run.
+    #[inline]
+    fn run_processor(&mut self) -> Result<u64, Halt> {
+        if self.driver.is_some() {
+            return self.run_processor_and_driver();
+        }
+        self.processor.run(self.cycle, self.outputs.irq, &mut self.inputs)
     }
 
     /// Returns the cycle of its next edge.
@@ -210,6 +223,7 @@ impl Rig {
 
     pub fn halt_firmware(&mut self) {
         self.processor = Processor::default();
+        self.restart_driver();
         (self.inputs.psel, self.inputs.penable) = (false, false);
         self.scoreboards.see(self.cycle, Event::Firmware { running: false });
     }
@@ -231,7 +245,7 @@ impl Rig {
         let firmware = std::mem::replace(&mut self.processor, borrower);
         loop {
             // Time must not pass between the job's end and the next line.
-            self.processor.run(self.cycle, self.outputs.irq, &mut self.inputs)?;
+            self.run_processor()?;
             if let Some(value) = result.take() {
                 self.processor = firmware;
                 return Ok(value);

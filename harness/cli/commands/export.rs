@@ -5,6 +5,7 @@ use anyhow::{Context, ensure};
 use clap::{CommandFactory, ValueEnum};
 use clap_complete::{Generator, Shell};
 use ruim_card::BuiltIn;
+use ruim_design::{DRIVER_HEADER, DutKind, driver_skeleton};
 use ruim_report::Output;
 use std::fs;
 use std::io::{self, Write};
@@ -23,6 +24,8 @@ enum Part {
     Examples,
     /// Those four, each in its folder
     All,
+    /// The header for a C driver of your own block, and a skeleton for each kind
+    Driver,
     /// For bash, zsh and fish
     Completions,
     /// A man page for each command
@@ -87,6 +90,15 @@ impl Part {
             Self::Vectors => copies(&builtin::VECTORS),
             Self::Examples => copies(&builtin::EXAMPLES),
             Self::Profiles => BuiltIn::ALL.iter().map(profile).collect(),
+            Self::Driver => {
+                let skeletons = DutKind::ALL.iter().filter_map(|&kind| {
+                    Some((
+                        format!("{}_driver.c", kind.name()).into(),
+                        driver_skeleton(kind)?.into(),
+                    ))
+                });
+                skeletons.chain([("ruim_driver.h".into(), DRIVER_HEADER.into())]).collect()
+            }
             Self::Completions => [Shell::Bash, Shell::Zsh, Shell::Fish].map(completions).into(),
             Self::Man => {
                 let mut ruim = Cli::command().disable_help_subcommand(true);

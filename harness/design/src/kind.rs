@@ -180,6 +180,15 @@ impl DutKind {
         }
     }
 
+    /// A block with a driver has only contacts, besides its bus.
+    pub(crate) fn roles_with_driver(self) -> &'static [Role] {
+        match self {
+            Self::Card | Self::Uart => CARD,
+            Self::Cave => &[CLK, RST_N],
+            Self::Terminal => TERMINAL,
+        }
+    }
+
     /// The roles of a design whose I/O has this form, if it has a choice.
     pub(crate) fn roles_with(self, pad: Option<Pad>) -> Vec<&'static Role> {
         self.roles().iter().filter(|role| pad.is_none_or(|pad| pad.admits(role.name))).collect()

@@ -27,6 +27,7 @@
 mod clock;
 mod data;
 mod draft;
+mod driver;
 mod file;
 mod image;
 mod kind;
@@ -39,6 +40,7 @@ mod wrapper;
 
 pub use data::DataFiles;
 pub use draft::Draft;
+pub use driver::{Bus, DRIVER_HEADER, driver_functions, driver_skeleton};
 pub use file::DesignFile;
 pub use kind::{DutKind, Kind};
 pub use nets::{NamedNet, Nets};

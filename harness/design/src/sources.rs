@@ -25,6 +25,8 @@ pub struct SourceSet {
     pub vhdl: Vec<PathBuf>,
     /// C and C++, which the design calls through DPI.
     pub dpi: Vec<PathBuf>,
+    /// The C through which the design is reached.
+    pub driver: Vec<PathBuf>,
     /// The include folders and the defines, as a C compiler takes them.
     pub c_options: Vec<OsString>,
 }
@@ -54,7 +56,13 @@ impl SourceSet {
         let includes = includes.map(|dir| OsString::from_iter(["-I".as_ref(), dir.as_os_str()]));
         let c_options = includes.chain(defines()).collect();
         let options = defines().chain(options.iter().map(OsString::from)).collect();
-        Self { verilog: Inputs::new(folder, include_dirs, options, &rest), vhdl, dpi, c_options }
+        Self {
+            verilog: Inputs::new(folder, include_dirs, options, &rest),
+            vhdl,
+            dpi,
+            driver: Vec::new(),
+            c_options,
+        }
     }
 }
 
@@ -124,6 +132,9 @@ impl DesignFile {
             &self.verilator_args,
             &sources,
         );
+        for name in &self.driver {
+            all.driver.extend(matching(&folder, name)?);
+        }
         for MemoryFile { name, path, base } in &self.memory_files {
             let path = existing(&folder, path, Wanted::File)?;
             all.verilog.data.assign(Assigned { name: name.clone(), path, base: *base });

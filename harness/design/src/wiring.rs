@@ -1,7 +1,8 @@
 //! Matches what a design file says with the ports that the design has.
 
+use crate::driver::BusSignal;
 use crate::file::{Connection, DesignFile, Fault, Placed, Tie, fault};
-use crate::kind::{CLK, Pad, Role, VCC_OUT};
+use crate::kind::{CLK, DutKind, Pad, RST_N, Role, VCC_OUT};
 use crate::port::{Direction, Port, describe};
 
 /// What one port of the design is connected to.
@@ -11,6 +12,10 @@ pub(crate) enum Net {
         role: &'static Role,
         inverted: bool,
     },
+    Bus {
+        signal: &'static BusSignal,
+        inverted: bool,
+    },
     Tie(Tie),
     /// An output that the bench does not look at.
     Unused,
@@ -18,7 +23,7 @@ pub(crate) enum Net {
 
 /// A net for every port.
 pub(crate) struct Wiring<'a> {
-    /// `None` for a block.
+    /// `None` for a block in place of ours, and for a CAVE core.
     pub pad: Option<Pad>,
     pub roles: Vec<&'static Role>,
     pub nets: Vec<(&'a Port, Net)>,
@@ -26,8 +31,14 @@ pub(crate) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub fn of(file: &DesignFile, ports: &'a [Port]) -> Result<Self, Fault> {
-        let pad = file.dut_kind().replaces().is_none().then(|| pad(file, ports)).transpose()?;
-        let roles = file.dut_kind().roles_with(pad);
+        let kind = file.dut_kind();
+        let has_pad = file.replaces().is_none() && kind != DutKind::Cave;
+        let pad = has_pad.then(|| pad(file, ports)).transpose()?;
+        let mut roles = kind.roles_with(pad);
+        if file.has_driver() {
+            roles = kind.roles_with_driver().iter().collect();
+            roles.retain(|role| pad.is_none_or(|pad| pad.admits(role.name)));
+        }
         let mut wiring = Self { pad, roles: roles.clone(), nets: Vec::new() };
         for role in roles {
             if is_optional(file, role) && connection(file, role, ports).is_none() {
@@ -57,6 +68,7 @@ impl<'a> Wiring<'a> {
             check_tie(port, &tie).map_err(|message| name.with(message))?;
             wiring.nets.push((port, Net::Tie(tie)));
         }
+        wiring.connect_bus(file, ports)?;
         let is_a_port = |name: &str| ports.iter().any(|port| port.name == name);
         if let Some((name, _)) = file.probes.iter().find(|(name, _)| is_a_port(&name.value)) {
             return Err(
@@ -76,6 +88,46 @@ impl<'a> Wiring<'a> {
         }
         wiring.nets.extend(outputs.into_iter().map(|port| (port, Net::Unused)));
         Ok(wiring)
+    }
+
+    /// Connects the bus signals that the file names, and then those that ports are named after.
+    fn connect_bus(&mut self, file: &DesignFile, ports: &'a [Port]) -> Result<(), Fault> {
+        let line = |signal: &BusSignal| file.ports.iter().find(|line| line.role == signal.name);
+        let mut family = None;
+        for signal in file.bus_signals() {
+            let Some(Connection { port: name, inverted, .. }) = line(signal) else { continue };
+            let port = self.unconnected(name, ports)?;
+            signal.check(port).map_err(|message| name.with(message))?;
+            self.nets.push((port, Net::Bus { signal, inverted: *inverted }));
+            family = family.or(Some(port));
+        }
+        for signal in file.bus_signals().filter(|signal| line(signal).is_none()) {
+            let free: Vec<_> = ports.iter().filter(|port| !self.connects(port)).collect();
+            let (name, wanted) = (signal.name, signal.describe());
+            let port = match signal.candidates(&free, family)[..] {
+                // Only `ruim_wait_irq` needs the interrupt, and it says so.
+                [port] if name == "irq" && signal.check(port).is_err() => continue,
+                [_, _, ..] if name == "irq" => continue,
+                [port] => Ok(port),
+                [] if signal.if_absent.is_some() => continue,
+                [] => Err(format!("no port is named for `{name}`, {wanted}; add it under [ports]")),
+                [one, other, ..] => Err(format!(
+                    "`{}` and `{}` could both be `{name}`; say which under [ports]",
+                    one.name, other.name
+                )),
+            };
+            let port = port.and_then(|port| signal.check(port).map(|()| port));
+            let port = port.map_err(|message| fault(file.top.at, message))?;
+            self.nets.push((port, Net::Bus { signal, inverted: false }));
+            family = family.or(Some(port));
+        }
+        Ok(())
+    }
+
+    pub fn is_tied_to(&self, wanted: &str) -> bool {
+        let is_it =
+            |net: &Net| matches!(net, Net::Tie(Tie::Signal { name, .. }) if *name == wanted);
+        self.nets.iter().any(|(_, net)| is_it(net))
     }
 
     pub fn has(&self, wanted: &Role) -> bool {
@@ -103,8 +155,13 @@ impl<'a> Wiring<'a> {
 }
 
 /// A terminal need not switch VCC, and a design with a clock of its own need not look at CLK.
+/// A card's block with a driver may get its clock and its reset as tie-offs.
 fn is_optional(file: &DesignFile, role: &Role) -> bool {
-    *role == VCC_OUT || *role == CLK && (file.timing() || !file.clocks.is_empty())
+    let is_tied = |(_, tie): &(_, Tie)| matches!(tie, Tie::Signal { name: "clk", .. });
+    let has_clock = file.timing()
+        || !file.clocks.is_empty()
+        || file.has_driver() && file.tie_offs.iter().any(is_tied);
+    *role == VCC_OUT || *role == CLK && has_clock || *role == RST_N && file.has_driver()
 }
 
 /// Letter case counts only where it tells two ports apart.
@@ -167,6 +224,7 @@ fn check_tie(port: &Port, tie: &Tie) -> Result<(), String> {
     let bits = match tie {
         Tie::Open => return Ok(()),
         Tie::Constant(number) => number.bits,
+        Tie::Driver { .. } => port.width,
         Tie::Signal { .. } | Tie::Clock { .. } => 1,
     };
     let found = format!("`{}` is {}", port.name, describe(port.direction, port.width));
@@ -175,7 +233,7 @@ fn check_tie(port: &Port, tie: &Tie) -> Result<(), String> {
             Err(format!("{found}, which can only be left \"open\""))
         }
         _ if bits > port.width => Err(format!("{found}, and its value needs {bits}")),
-        _ if port.width > 1 && !matches!(tie, Tie::Constant(_)) => {
+        _ if port.width > 1 && !matches!(tie, Tie::Constant(_) | Tie::Driver { .. }) => {
             Err(format!("{found}, and a signal has 1"))
         }
         _ => Ok(()),

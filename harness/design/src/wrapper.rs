@@ -1,5 +1,8 @@
 //! The Verilog that stands between the bench and a user's design.
 
+mod driver;
+
+use crate::driver::MASTER;
 use crate::file::{DesignFile, Tie};
 use crate::kind::{CLK, DutKind, Pad, RST_N, Role, VCC_OUT};
 use crate::nets::Nets;
@@ -17,7 +20,7 @@ pub const OWN_PREFIX: &str = "ruim_own_";
 pub struct Wrapper {
     /// Its source. For a block it has the ports of our block, and its name behind [`OWN_PREFIX`].
     pub module: String,
-    /// For a card or a terminal, the lines that connect it to the nets of the bench.
+    /// Unless it replaces a block of ours, the lines that connect it to the nets of the bench.
     pub instance: Option<String>,
     /// The inputs that the file leaves open.
     pub open_inputs: Vec<String>,
@@ -51,7 +54,7 @@ impl DesignFile {
         let wiring = Wiring::of(self, ports).map_err(|fault| {
             self.locate(fault.with(format!("{}\n{}", fault.value, listing(self.top(), ports))))
         })?;
-        let name = format!("{OWN_PREFIX}{}", self.dut_kind().replaces().unwrap_or("socket"));
+        let name = format!("{OWN_PREFIX}{}", self.replaces().unwrap_or("socket"));
         let open = wiring.nets.iter().filter(|(port, net)| {
             port.direction == Direction::Input && matches!(net, Net::Tie(Tie::Open))
         });
@@ -65,7 +68,12 @@ impl DesignFile {
         };
         Ok(Wrapper {
             module: module.write(&name),
-            instance: wiring.pad.map(|pad| instance(&name, pad, module.is_terminal())),
+            instance: match wiring.pad {
+                Some(pad) => Some(instance(&name, pad, module.is_terminal())),
+                None => self
+                    .has_driver()
+                    .then(|| format!("{name} socket (.clk_i(clk), .rst_ni(rst_n));\n")),
+            },
             open_inputs: open.map(|(port, _)| port.name.clone()).collect(),
             nets: module.nets,
         })
@@ -85,24 +93,31 @@ struct Module<'a> {
 impl Module<'_> {
     fn write(&mut self, name: &str) -> String {
         self.declare_roles();
-        let needs_por_n =
-            |(_, net): &(_, Net)| matches!(net, Net::Tie(Tie::Signal { name: "por_n", .. }));
-        if self.is_terminal() || self.wiring.nets.iter().any(needs_por_n) {
+        let has_driver = self.file.has_driver();
+        if self.is_terminal() || has_driver || self.wiring.is_tied_to("por_n") {
             self.power_on_reset();
         }
         if self.is_terminal() {
             self.terminal_contacts();
         }
+        if has_driver {
+            self.driver_master();
+            self.name_wide_outputs();
+        } else if self.names_nets {
+            self.body += "  assign ruim_bench.attention = 1'b0;\n";
+        }
         self.instantiate();
         if self.names_nets {
-            self.body += "  assign ruim_bench.attention = 1'b0;\n";
             // The bench has that net only if at least one output has a name.
             self.body += &self.nets.output("bench.attention", Some(1), "ruim_bench.attention");
             self.name_outputs_and_probes();
         }
         let Self { header, body, .. } = self;
         let header = header.join(",\n  ");
-        format!("// verilator coverage_off\nmodule {name} (\n  {header}\n);\n{body}endmodule\n")
+        let master = if has_driver { MASTER } else { "" };
+        format!(
+            "{master}// verilator coverage_off\nmodule {name} (\n  {header}\n);\n{body}endmodule\n"
+        )
     }
 
     fn is_terminal(&self) -> bool {
@@ -205,6 +220,12 @@ impl Module<'_> {
             }
             Net::Role { role, inverted } => {
                 return format!("{}{}", not(*inverted), self.net_of(role));
+            }
+            Net::Bus { signal, inverted } => {
+                return self.bus_connection(port, signal, not(*inverted));
+            }
+            Net::Tie(Tie::Driver { inverted }) => {
+                format!("{}{}", not(*inverted), self.driven_input(port))
             }
             Net::Tie(Tie::Open) | Net::Unused => return String::new(),
             Net::Tie(Tie::Constant(number)) if self.names_nets && port.width <= Nets::MOST_BITS => {

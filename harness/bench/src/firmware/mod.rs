@@ -2,6 +2,7 @@
 //! for the RTL.
 
 mod cave;
+mod driven_uart;
 mod setting;
 mod uart;
 
@@ -9,10 +10,13 @@ pub use cave::CaveRun;
 pub use setting::Setting;
 
 use crate::apdu;
+use crate::capabilities::{Block, Capabilities};
+use crate::driver::Call;
 use crate::processor::{Port, Processor};
 use crate::target::Halt;
+use driven_uart::DrivenUart;
 use ruim_card::{Card, FromSeed, Profile};
-use ruim_cave::State;
+use ruim_cave::{Software, State};
 use ruim_iso7816::Atr;
 use ruim_line::card::{self, Application, Settings};
 use std::cell::{Cell, RefCell, RefMut};
@@ -24,6 +28,7 @@ use uart::UartDriver;
 pub struct Firmware(Rc<Memory>);
 
 struct Memory {
+    blocks: Capabilities,
     card: RefCell<Card>,
     line: Cell<Settings>,
     boots: Cell<bool>,
@@ -31,8 +36,9 @@ struct Memory {
 }
 
 impl Firmware {
-    pub fn new(profile: &Profile) -> Self {
+    pub fn new(profile: &Profile, blocks: Capabilities) -> Self {
         Self(Rc::new(Memory {
+            blocks,
             card: Card::new(profile).into(),
             line: Cell::default(),
             boots: true.into(),
@@ -62,12 +68,19 @@ impl Firmware {
 
     async fn boot(self, port: Port) -> Result<(), Halt> {
         let commands = Commands { firmware: &self, port: &port };
-        card::run(UartDriver::new(port.clone()), commands, &self.0.line).await
+        match self.0.blocks.uart {
+            Block::Driven => card::run(DrivenUart::new(port.clone()), commands, &self.0.line).await,
+            _ => card::run(UartDriver::new(port.clone()), commands, &self.0.line).await,
+        }
     }
 
     /// One run of the CAVE block.
     pub async fn run_cave(&self, port: &Port, run: CaveRun) -> Result<State, Halt> {
-        cave::run(port, run).await
+        match self.0.blocks.cave {
+            Block::Software => Ok(Software::core(run.state, run.rounds)),
+            Block::Driven => Ok(port.call(Call::Cave(run.state, run.rounds)).await.cave_state()),
+            _ => cave::run(port, run).await,
+        }
     }
 }
 
@@ -100,7 +113,7 @@ impl Application for Commands<'_> {
             if let Ok(response) =
                 apdu::execute(&mut card, command, protocol, &mut replay, &mut FromSeed)
             {
-                if !results.is_empty() {
+                if !results.is_empty() && self.firmware.0.blocks.cave >= Block::Registers {
                     cave::zeroize(self.port).await?;
                 }
                 *self.firmware.card() = card;

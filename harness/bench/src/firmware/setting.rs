@@ -21,6 +21,16 @@ pub enum Setting {
     Corrupt(Corruption, u32),
 }
 
+impl Setting {
+    /// Whether firmware can keep to it with no more of the UART than a user's driver gives.
+    pub(crate) fn suits_a_driver(self) -> bool {
+        !matches!(
+            self,
+            Self::Running(false) | Self::Retries(_) | Self::AtrDelay(_) | Self::Guard(..12)
+        )
+    }
+}
+
 impl Firmware {
     pub fn apply(&self, setting: Setting) {
         let mut line = self.0.line.get();

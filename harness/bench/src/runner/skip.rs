@@ -2,7 +2,8 @@
 
 use crate::capabilities::{Block, Capabilities};
 use crate::checks::Check;
-use crate::vector::{Action, Operation, Step, Test};
+use crate::vector::{Action, Fault, Operation, Step, Test};
+use ruim_line::FaultKind::{Collide, Parity, Refuse};
 
 const PINS: &str = "simulated contacts";
 const BUS: &str = "ruim's firmware on simulated registers";
@@ -28,12 +29,23 @@ pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
     Some(format!("it needs {lacking}"))
 }
 
+/// A UART must put up with three (GSM 11.11 5.10).
+fn exceeds_repetitions(fault: &Fault) -> bool {
+    let plan = fault.plan();
+    plan.times > 3 && matches!(plan.kind, Parity { .. } | Refuse { .. } | Collide { .. })
+}
+
 fn lacks(step: &Step, target: Capabilities) -> Option<&'static str> {
     let about_commands = [Check::ExpectedValue, Check::Vector].map(Check::id);
     let on_the_wire = !step.faults.is_empty()
         || (step.expects.iter())
             .any(|expected| expected.is_required && !about_commands.contains(&expected.rule));
+    let is_driven = target.uart == Block::Driven;
     match &step.action {
+        _ if is_driven && step.faults.iter().any(exceeds_repetitions) => {
+            Some("more repetitions of a character than a UART must make")
+        }
+        Action::Firmware(setting) if is_driven && !setting.suits_a_driver() => Some(BUS),
         _ if on_the_wire && !target.contacts => Some(PINS),
         _ if step.cut.is_some() && !target.contacts && !target.reference_logic => Some(PINS),
         Action::Cave { .. } if target.cave == Block::Unreachable => Some("the CAVE core alone"),

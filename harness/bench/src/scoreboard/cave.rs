@@ -32,8 +32,38 @@ pub struct CaveScoreboard {
     /// The clocks that the first such run of four rounds took, and of eight.
     fixed_clocks: [Option<u64>; 2],
     runs: u64,
-    /// For the low and the high search, how often each number of probes was needed. Index 0 counts give-ups.
-    searches: [[u64; MAX_PROBES as usize + 1]; 2],
+    searches: Searches,
+}
+
+/// For the low and the high search, how often each number of probes was needed. Index 0 counts give-ups.
+pub struct Searches(pub [[u64; MAX_PROBES as usize + 1]; 2]);
+
+impl Default for Searches {
+    fn default() -> Self {
+        Self([[0; MAX_PROBES as usize + 1]; 2])
+    }
+}
+
+impl Searches {
+    pub fn count(&mut self, round: &RoundTrace) {
+        for (half, search) in round.searches.iter().flat_map(|pair| (0..2).zip(pair)) {
+            self.0[half][if search.gave_up { 0 } else { usize::from(search.probes) }] += 1;
+        }
+    }
+}
+
+/// Two lines for each field in which the RTL's state differs from the software's.
+pub fn differences(rtl: State, software: State) -> String {
+    let fields = cave_fields(rtl).into_iter().zip(cave_fields(software));
+    let lines =
+        fields.filter(|(rtl, software)| rtl != software).map(|((name, rtl), (_, software))| {
+            format!(
+                "\n{name}: RTL      {}\n      software {}",
+                hex::upper(&rtl),
+                hex::upper(&software)
+            )
+        });
+    lines.collect()
 }
 
 /// The latency model: a clock for each probe, and one to rotate and permute.
@@ -59,13 +89,12 @@ impl Observer for CaveScoreboard {
     }
 
     fn measure(&self, evidence: &mut Evidence) {
-        (evidence.cave_runs, evidence.activity.searches) = (self.runs, Some(self.searches));
+        (evidence.cave_runs, evidence.activity.searches) = (self.runs, Some(self.searches.0));
     }
 }
 
 impl CaveScoreboard {
     pub fn new(exact_timing: bool) -> Self {
-        let searches = [[0; MAX_PROBES as usize + 1]; 2];
         Self {
             words: [0; 6],
             expected: VecDeque::new(),
@@ -75,7 +104,7 @@ impl CaveScoreboard {
             fixed_run: None,
             fixed_clocks: [None; 2],
             runs: 0,
-            searches,
+            searches: Searches::default(),
         }
     }
 
@@ -130,10 +159,7 @@ impl CaveScoreboard {
             cycle += clocks(round, control & FIXED_LATENCY != 0);
             self.expected.push_back(Round { number, state: round.state, cycle });
             self.words = cave::words(round.state);
-            for (counts, search) in round.searches.iter().flat_map(|pair| (0..2).zip(pair)) {
-                self.searches[counts]
-                    [if search.gave_up { 0 } else { usize::from(search.probes) }] += 1;
-            }
+            self.searches.count(round);
         }
         self.diverged = false;
     }
@@ -167,17 +193,11 @@ impl CaveScoreboard {
         let on_time = !self.exact_timing || cycle == round.cycle;
         self.diverged = state != round.state || !on_time;
         results.compare(state == round.state, Check::CaveState, cycle, || {
-            let fields = cave_fields(state).into_iter().zip(cave_fields(round.state));
-            let lines = fields.filter(|(rtl, software)| rtl != software).map(
-                |((name, rtl), (_, software))| {
-                    format!(
-                        "\n{name}: RTL      {}\n      software {}",
-                        hex::upper(&rtl),
-                        hex::upper(&software)
-                    )
-                },
-            );
-            format!("the state after round {} differs{}", round.number, lines.collect::<String>())
+            format!(
+                "the state after round {} differs{}",
+                round.number,
+                differences(state, round.state)
+            )
         });
         if self.exact_timing && state == round.state {
             results.compare(on_time, Check::CaveLatency, cycle, || {

@@ -3,6 +3,8 @@
 
 mod bus;
 mod cave;
+mod driven;
+mod garbled;
 mod uart;
 mod uart_model;
 
@@ -12,9 +14,12 @@ use crate::apb::Access;
 use crate::capabilities::{Block, Capabilities};
 use crate::checks::Check;
 use crate::device::{Inputs, Outputs};
+use crate::driver::{Arguments, Call};
 use crate::target::Evidence;
 use bus::BusChecker;
 use cave::CaveScoreboard;
+use driven::{DrivenCaveScoreboard, DrivenUartScoreboard};
+use garbled::Lenient;
 use ruim_cave::State;
 use ruim_line::terminal;
 use ruim_results::{Finding, Side};
@@ -51,6 +56,9 @@ pub enum Event<'a> {
         irq: bool,
     },
     Terminal(&'a terminal::Event),
+    /// Firmware calls the user's driver.
+    DriverCalled(&'a Call),
+    DriverReturned(&'a Call, &'a Arguments),
 }
 
 trait Observer {
@@ -70,13 +78,19 @@ impl Scoreboards {
     pub fn new(Capabilities { uart, cave, .. }: Capabilities) -> Self {
         let mut observers: Vec<Box<dyn Observer>> = Vec::new();
         if uart >= Block::Registers {
-            observers.push(Box::new(UartScoreboard::new(uart == Block::ExactTiming)));
+            observers.push(Box::new(Lenient::new(UartScoreboard::new(uart == Block::ExactTiming))));
         }
         if cave >= Block::Registers {
             observers.push(Box::new(CaveScoreboard::new(cave == Block::ExactTiming)));
         }
         if uart.min(cave) >= Block::Registers {
             observers.push(Box::new(BusChecker::new(uart == Block::ExactTiming)));
+        }
+        if uart == Block::Driven {
+            observers.push(Box::new(Lenient::new(DrivenUartScoreboard::default())));
+        }
+        if cave == Block::Driven {
+            observers.push(Box::new(DrivenCaveScoreboard::default()));
         }
         Self { observers, results: Results::default() }
     }

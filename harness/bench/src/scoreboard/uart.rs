@@ -11,7 +11,6 @@ use crate::registers::{UART_CTRL, UART_DATA, UART_GUARD, UART_NULL, UART_STATUS}
 use ruim_iso7816::t0::NULL;
 use ruim_iso7816::{Convention, Rate, Side};
 use ruim_line::terminal::Event as Terminal;
-use ruim_results::Finding;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -36,9 +35,6 @@ pub struct UartScoreboard {
     exact_timing: bool,
     /// Without firmware the vector works the registers, and says itself what must follow.
     firmware_runs: bool,
-    /// Whether a fault has garbled a character of this exchange, and whether a warning has said so.
-    garbled: bool,
-    excused: bool,
     control: u32,
     guard: u32,
     null_period: u32,
@@ -64,35 +60,6 @@ pub struct UartScoreboard {
 
 impl Observer for UartScoreboard {
     fn see(&mut self, cycle: u64, event: Event<'_>, results: &mut Results) {
-        let (garbled, earlier) = (self.garbled, results.findings.len());
-        self.follow(cycle, event, results);
-        if garbled {
-            self.excuse_receiver(earlier, results);
-        }
-    }
-}
-
-impl UartScoreboard {
-    pub fn new(exact_timing: bool) -> Self {
-        Self { exact_timing, ..Self::default() }
-    }
-
-    /// After a garbled character nobody can say what the UART should have received, nor from which
-    /// start edge it times its answer. So findings from index `first` on become one warning.
-    fn excuse_receiver(&mut self, first: usize, results: &mut Results) {
-        for finding in results.findings.split_off(first) {
-            if finding.rule == Check::UartTx.id() {
-                results.findings.push(finding);
-            } else if !std::mem::replace(&mut self.excused, true) {
-                let warning = Check::DistortedCharacter.warning(
-                    "the UART did not receive as sent a character that a fault had garbled",
-                );
-                results.findings.push(Finding { cycle: finding.cycle, ..warning });
-            }
-        }
-    }
-
-    fn follow(&mut self, cycle: u64, event: Event<'_>, results: &mut Results) {
         match event {
             Event::Firmware { running } => {
                 *self = Self { firmware_runs: running, ..Self::new(self.exact_timing) }
@@ -112,15 +79,17 @@ impl UartScoreboard {
                 Terminal::Sampled { levels } => self.card_sent(levels, results),
                 Terminal::Accepting => self.terminal_answers(None),
                 Terminal::Refusing { until } => self.terminal_answers(Some(until)),
-                Terminal::Garbling => (self.garbled, self.excused) = (true, false),
-                Terminal::ExchangeEnded => {
-                    self.check_empty(cycle, results);
-                    self.garbled = false;
-                }
+                Terminal::ExchangeEnded => self.check_empty(cycle, results),
                 _ => {}
             },
             _ => {}
         }
+    }
+}
+
+impl UartScoreboard {
+    pub fn new(exact_timing: bool) -> Self {
+        Self { exact_timing, ..Self::default() }
     }
 
     /// Takes a write whose access phase is `cycle`. It may act in any wait state that follows.

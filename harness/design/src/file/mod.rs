@@ -5,6 +5,7 @@ mod values;
 
 pub(crate) use node::{Fault, Placed, fault};
 
+use crate::driver::{Bus, BusSignal, IRQ};
 use crate::kind::{DutKind, Kind};
 use crate::verilog::Number;
 use node::{Node, choose};
@@ -13,10 +14,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 19] = [
     "kind",
     "top",
     "sources",
+    "driver",
+    "bus",
     "include_dirs",
     "defines",
     "verilator_args",
@@ -51,6 +54,8 @@ pub struct DesignFile {
     pub(crate) probes: Vec<(Placed<String>, String)>,
     pub(crate) top: Placed<String>,
     pub(crate) sources: Vec<Placed<String>>,
+    pub(crate) driver: Vec<Placed<String>>,
+    pub(crate) bus: Option<Bus>,
     pub(crate) include_dirs: Vec<Placed<String>>,
     pub(crate) defines: Vec<String>,
     pub(crate) verilator_args: Vec<String>,
@@ -91,6 +96,10 @@ pub(crate) enum Tie {
         index: usize,
         inverted: bool,
     },
+    /// What the driver sets.
+    Driver {
+        inverted: bool,
+    },
     Open,
 }
 
@@ -124,7 +133,13 @@ impl DesignFile {
         let top = values::identifier(required("top", "\"my_card\"")?.text()?)?;
         let sources = required("sources", "[\"my_card.v\"]")?;
         let clocks = or_default(optional("clocks"), values::clocks)?;
+        let driver = or_default(optional("driver"), |node| values::driver(node, kind))?;
+        let has_driver = !driver.is_empty();
+        let bus = or_default(optional("bus"), |node| values::bus(node, has_driver).map(Some))?;
+        let roles = if has_driver { kind.roles_with_driver() } else { kind.roles() };
         let file = Self {
+            driver,
+            bus,
             is_terminal: kind == DutKind::Terminal,
             timing: or_default(optional("timing"), Node::flag)?,
             reference: optional("reference").map_or(Ok(true), Node::flag)?,
@@ -138,6 +153,9 @@ impl DesignFile {
             top,
             sources: sources.texts()?,
             exact_timing: or_default(optional("exact_timing"), |node| match node.flag()? {
+                true if has_driver => {
+                    Err(node.expected("false: a block with a driver has no timing of ours to keep"))
+                }
                 true if kind.replaces().is_none() => {
                     Err(node.expected("false: only a uart or a cave has a timing of ours to keep"))
                 }
@@ -148,9 +166,11 @@ impl DesignFile {
             verilator_args: or_default(optional("verilator_args"), values::verilator_args)?,
             memory_files: or_default(optional("memory_files"), values::memory_files)?,
             parameters: or_default(optional("parameters"), values::parameters)?,
-            ports: or_default(optional("ports"), |node| values::ports(node, kind))?,
+            ports: or_default(optional("ports"), |node| {
+                values::ports(node, kind, roles, bus_signals(has_driver, bus))
+            })?,
             tie_offs: or_default(optional("tie_offs"), |node| {
-                values::tie_offs(node, kind, &clocks)
+                values::tie_offs(node, kind, &clocks, has_driver)
             })?,
             clocks,
             path: path.into(),
@@ -168,6 +188,21 @@ impl DesignFile {
 
     pub fn dut_kind(&self) -> DutKind {
         if self.is_terminal { DutKind::Terminal } else { self.kind.into() }
+    }
+
+    /// Whether the design is reached through the user's own C.
+    pub fn has_driver(&self) -> bool {
+        !self.driver.is_empty()
+    }
+
+    /// The module of ours whose place and ports the design takes.
+    pub fn replaces(&self) -> Option<&'static str> {
+        self.dut_kind().replaces().filter(|_| !self.has_driver())
+    }
+
+    /// The signals through which the driver's master reaches the design.
+    pub(crate) fn bus_signals(&self) -> impl Iterator<Item = &'static BusSignal> + use<> {
+        bus_signals(self.has_driver(), self.bus)
     }
 
     /// Whether delays and waits are honoured.
@@ -237,6 +272,10 @@ impl DesignFile {
         };
         Some(self.locate(name.with(format!("`{top}` has no parameter `{}`{hint}", name.value))))
     }
+}
+
+fn bus_signals(has_driver: bool, bus: Option<Bus>) -> impl Iterator<Item = &'static BusSignal> {
+    bus.into_iter().flat_map(Bus::signals).chain(has_driver.then_some(&IRQ))
 }
 
 fn or_default<'a, T: Default>(

@@ -56,7 +56,7 @@ pub(super) fn choose<'k>(
     known: &[&'k str],
 ) -> Result<&'k str, Fault> {
     let plain = word.value.to_lowercase().replace(['-', ' '], "_");
-    known.iter().copied().find(|name| *name == plain).ok_or_else(|| {
+    known.iter().copied().find(|name| name.replace('-', "_") == plain).ok_or_else(|| {
         let hint = ruim_text::nearest(&plain, known.iter().copied()).map_or_else(
             || format!("expected one of {}", known.join(", ")),
             |near| format!("did you mean `{near}`?"),

@@ -2,7 +2,8 @@
 
 use super::node::{Entry, Fault, Node, Placed, Scalar, choose, fault};
 use super::{Connection, MemoryFile, Tie};
-use crate::kind::DutKind;
+use crate::driver::{Bus, BusSignal};
+use crate::kind::{DutKind, Role};
 use crate::verilog::{Number, hierarchical, is_identifier};
 
 /// Options that would undo what the bench needs of a build.
@@ -120,9 +121,30 @@ fn inversion(text: &str) -> (bool, &str) {
     text.strip_prefix(['!', '~']).map_or((false, text), |name| (true, name.trim()))
 }
 
-pub(super) fn ports(node: Node<'_>, kind: DutKind) -> Result<Vec<Connection>, Fault> {
-    let roles = kind.roles();
-    let names: Vec<_> = roles.iter().map(|role| role.name).collect();
+pub(super) fn driver(node: Node<'_>, kind: DutKind) -> Result<Vec<Placed<String>>, Fault> {
+    match node.texts()? {
+        _ if kind == DutKind::Card => {
+            Err(node.expected("no `driver`: a whole card has its own firmware"))
+        }
+        files if files.is_empty() => Err(node.expected("at least one C file")),
+        files => Ok(files),
+    }
+}
+
+pub(super) fn bus(node: Node<'_>, has_driver: bool) -> Result<Bus, Fault> {
+    let names: Vec<_> = Bus::ALL.iter().map(|bus| bus.name()).collect();
+    let name = choose(&node.text()?, "bus", &names)?;
+    let bus = Bus::ALL.iter().find(|bus| bus.name() == name).filter(|_| has_driver);
+    bus.copied().ok_or_else(|| node.place("a `bus` needs a `driver` to use it".into()))
+}
+
+pub(super) fn ports(
+    node: Node<'_>,
+    kind: DutKind,
+    roles: &'static [Role],
+    bus: impl Iterator<Item = &'static BusSignal>,
+) -> Result<Vec<Connection>, Fault> {
+    let names: Vec<_> = roles.iter().map(|role| role.name).chain(bus.map(|it| it.name)).collect();
     let mut connections: Vec<Connection> = Vec::new();
     for (key, value) in table(node, "clk = \"CLK\"")? {
         let by_our_name = roles.iter().find(|role| role.ours.eq_ignore_ascii_case(&key.value));
@@ -189,10 +211,11 @@ pub(super) fn tie_offs(
     node: Node<'_>,
     kind: DutKind,
     clocks: &[(Placed<String>, u64)],
+    has_driver: bool,
 ) -> Result<Vec<(Placed<String>, Tie)>, Fault> {
     let words: &[&str] = match kind {
-        DutKind::Terminal => &["open", "por_n"],
-        _ => &["open", "clk", "rst_n", "vcc", "por_n"],
+        DutKind::Terminal => &["open", "por_n", "driver"],
+        _ => &["open", "clk", "rst_n", "vcc", "por_n", "driver"],
     };
     let tie = |value: Node<'_>| {
         let at = value.place(()).at;
@@ -206,6 +229,10 @@ pub(super) fn tie_offs(
                 }
                 match choose(&value.place(word.into()), "tie-off", words)? {
                     "open" => Tie::Open,
+                    "driver" if has_driver => Tie::Driver { inverted },
+                    "driver" => {
+                        return Err(fault(at, "this file names no `driver` to set the port"));
+                    }
                     name => Tie::Signal { name, inverted },
                 }
             }

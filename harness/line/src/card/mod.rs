@@ -32,6 +32,8 @@ pub struct Setup {
     pub turnaround: u8,
     /// How often one character is repeated.
     pub retries: u8,
+    /// Under T=1, the most etus that the ATR allows between two characters of a block.
+    pub cwt_etus: u64,
 }
 
 /// What turns the card's bytes into characters and back. Time is the count of CLK's rising edges.
@@ -126,6 +128,7 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
             guard: guard.unwrap_or(12),
             turnaround: turnaround.unwrap_or(usual_turnaround),
             retries,
+            cwt_etus: self.atr.cwt_etus(),
         }
     }
 
