@@ -2,6 +2,7 @@
 
 mod cache;
 mod clocks;
+mod drivers;
 mod errors;
 mod library;
 mod scripted;

@@ -1,5 +1,6 @@
 //! Design files as people write them, and what they are told when one is wrong.
 
+mod buses;
 mod drafts;
 mod errors;
 mod files;
