@@ -5,3 +5,5 @@ lint-examples: tools ## Lint the example designs
 	verilator --lint-only -Wall -Iexamples/card/include examples/card/*.v
 	verilator --lint-only -Wall examples/uart/*.sv
 	verilator --lint-only -Wall examples/cave/*.sv
+	verilator --lint-only -Wall examples/wishbone-uart/*.sv
+	verilator --lint-only -Wall examples/axi-cave/*.sv

@@ -51,7 +51,8 @@ pub fn run(
     let mut options = RandomOptions::default();
     options.save = save;
     options.failures = (!no_shrink).then(|| failures.unwrap_or(DEFAULT_FAILURES.into()));
-    if let Opened::Simulation(_) = target {
+    if let Opened::Simulation(simulation) = &target {
+        options.capabilities = simulation.dut().capabilities();
         let built_in = crate::design::DesignArgs::default().open()?;
         options.control = Some(Box::new(Simulation::new(built_in, Variant::Fast)?));
     }

@@ -40,9 +40,9 @@ impl Secrets {
 }
 
 /// Changes the card before it is powered, and writes a `set` line for each change.
-pub fn personalise(profile: &mut Profile, dice: &mut Dice, text: &mut String) {
+pub fn personalise(profile: &mut Profile, least_cwi: u8, dice: &mut Dice, text: &mut String) {
     let changes = [
-        (90, "atr".into(), hex::spaced(&line::random_atr(dice))),
+        (90, "atr".into(), hex::spaced(&line::random_atr(least_cwi, dice))),
         (30, "secrets.a_key".into(), hex::upper(&dice.array::<8>())),
         (30, "secrets.ssd_a".into(), hex::upper(&dice.array::<8>())),
         (30, "secrets.ssd_b".into(), hex::upper(&dice.array::<8>())),

@@ -35,6 +35,7 @@ use dice::{Dice, Stream};
 use handset::Handset;
 use issuer::Secrets;
 use line::Line;
+use ruim_bench::{Block, Capabilities};
 use ruim_card::Profile;
 use scenarios::{THEMES, Theme};
 
@@ -43,6 +44,7 @@ pub struct Generator {
     profile: Profile,
     secrets: Secrets,
     subject: Subject,
+    has_driven_uart: bool,
     seed: u64,
     /// Those that the card and the subject allow, each with its weight.
     themes: Vec<(u32, &'static Theme)>,
@@ -52,7 +54,16 @@ impl Generator {
     pub fn new(profile: &Profile, subject: Subject, seed: u64) -> Self {
         let allowed = THEMES.iter().filter(|theme| theme.suits(profile, &subject));
         let themes = allowed.map(|theme| (theme.weight, theme)).collect();
-        Self { profile: profile.clone(), secrets: Secrets::of(profile), subject, seed, themes }
+        Self { profile: profile.clone(), secrets: Secrets::of(profile), subject, has_driven_uart: false, seed, themes }
+    }
+
+    /// Leaves out what a block with a driver of its own cannot be asked, which no [`Subject`] tells.
+    pub fn limited_to(mut self, target: Capabilities) -> Self {
+        self.has_driven_uart = target.uart == Block::Driven;
+        if self.has_driven_uart || target.cave == Block::Driven {
+            self.themes.retain(|(_, theme)| theme.scenario.is_some());
+        }
+        self
     }
 
     /// As `random-000017-otasp`: the number, and what most of the test is about.
@@ -70,10 +81,13 @@ impl Generator {
         }
         let mut profile = self.profile.clone();
         if self.subject.is_personalised() {
-            issuer::personalise(&mut profile, &mut dice, &mut text);
+            // A driver cannot send characters within the two shortest character waiting times.
+            let least_cwi = if self.has_driven_uart { 2 } else { 0 };
+            issuer::personalise(&mut profile, least_cwi, &mut dice, &mut text);
         }
         let line_dice = Dice::new(self.seed, number, Stream::Line);
-        let line = Line::new(text, profile.atr(), &self.subject, theme.is_noisy, line_dice);
+        let mut line = Line::new(text, profile.atr(), &self.subject, theme.is_noisy, line_dice);
+line.has_our_registers &= !self.has_driven_uart;
         let mut handset = Handset::new(&profile, &self.secrets, line, dice);
         theme.play(&mut handset, &self.themes);
         handset.line.into_text()

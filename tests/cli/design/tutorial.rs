@@ -1,4 +1,4 @@
-//! Follows `docs/your-design.md`: each example's bug is found as the page shows it, and once it is
+//! Follows the tutorials: each example's bug is found as the page shows it, and once it is
 //! mended the design passes, though its timing is not ours.
 
 use crate::support::{Scratch, outcome};
@@ -17,12 +17,12 @@ fn transcript(page: &str) -> Vec<(&str, Vec<&str>)> {
     commands
 }
 
-#[test]
-fn the_tutorial_finds_each_bug_and_the_mended_designs_pass() {
+/// Runs the page's commands, and returns the status of each `ruim run`.
+fn follow(page: &str) -> Vec<i32> {
     let (scratch, mut statuses) = (Scratch::new(), Vec::new());
     let binaries = Path::new(env!("CARGO_BIN_EXE_ruim")).parent().unwrap().display();
     let path = format!("{binaries}:{}", std::env::var("PATH").unwrap());
-    for (command, shown) in transcript(include_str!("../../../docs/your-design.md")) {
+    for (command, shown) in transcript(page) {
         let ran = outcome(scratch.program("sh").args(["-c", command]).env("PATH", &path));
         let mut rest = ran.stdout.as_str();
         for piece in shown.iter().flat_map(|line| line.split("...")).map(str::trim) {
@@ -35,5 +35,15 @@ fn the_tutorial_finds_each_bug_and_the_mended_designs_pass() {
             ran.exits(0);
         }
     }
-    assert_eq!(statuses, [1, 0, 1, 0, 1, 0]);
+    statuses
+}
+
+#[test]
+fn the_tutorial_finds_each_bug_and_the_mended_designs_pass() {
+    assert_eq!(follow(include_str!("../../../docs/your-design.md")), [1, 0, 1, 0, 1, 0]);
+}
+
+#[test]
+fn so_does_the_tutorial_on_drivers() {
+    assert_eq!(follow(include_str!("../../../docs/drivers.md")), [1, 0, 1, 0]);
 }

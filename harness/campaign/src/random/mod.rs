@@ -29,6 +29,8 @@ pub struct RandomOptions {
     /// A design that is known to be sound. If a failing test passes there, so must the shrunk one:
     /// a test that has lost a line it needs can break the same rule on any design.
     pub control: Option<Box<dyn TargetFactory>>,
+    /// Those of a simulated design.
+    pub capabilities: ruim_bench::Capabilities,
 }
 
 /// The random tests of a run, all shards together.
@@ -60,10 +62,11 @@ impl<'a> RandomTests<'a> {
         let parts = [NO_FILE, env!("CARGO_PKG_VERSION"), &card, &total, filter];
         let mut tests = Self {
             count,
-            options,
             selection,
             stop: campaign.stop,
-            generator: Generator::new(&profile, subject, selection.seed),
+            generator: Generator::new(&profile, subject, selection.seed)
+                .limited_to(options.capabilities),
+            options,
             profile,
             planned: count,
             digest: digest(parts.into_iter().chain(selection.test_for_digest().as_deref())),

@@ -76,7 +76,7 @@ impl Line<'_> {
     }
 
     fn spoil_reset(&mut self, warm: bool, atr_length: usize) {
-        let ours = self.subject.has_firmware();
+        let ours = self.has_our_registers;
         match self.dice.range(0..=3) {
             0 if ours => {
                 say!(self, "fault reset-low clocks={}", self.dice.edgy(1..=399));

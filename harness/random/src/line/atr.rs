@@ -18,7 +18,7 @@ pub fn random_rate(dice: &mut Dice, allowed: impl Fn(Rate) -> bool) -> Rate {
     fast.filter(|_| dice.chance(80)).or_else(|| dice.among(rates())).unwrap_or_default()
 }
 
-pub fn random_atr(dice: &mut Dice) -> Vec<u8> {
+pub fn random_atr(least_cwi: u8, dice: &mut Dice) -> Vec<u8> {
     let protocols: &[u8] = dice.weighted(&[(4, &[0][..]), (3, &[1]), (3, &[0, 1])]);
     let rate = random_rate(dice, |_| true).code();
     let (small, large) = (dice.range(1..=4), dice.edgy(5..=254));
@@ -31,7 +31,7 @@ pub fn random_atr(dice: &mut Dice) -> Vec<u8> {
     let mut groups =
         vec![(0, [rate, None, (n != 0).then_some(n)]), (protocols[0], [specific, None, wi])];
     if protocols.contains(&1) {
-        groups.push((1, block_parameters(dice, n)));
+        groups.push((1, block_parameters(dice, n, least_cwi)));
     }
     if dice.chance(25) {
         let (clock_stop, classes) = (dice.range(0..=3) << 6, 0x03);
@@ -55,9 +55,10 @@ pub fn random_atr(dice: &mut Dice) -> Vec<u8> {
 }
 
 /// IFSC, the waiting times and the error detection code of T=1.
-fn block_parameters(dice: &mut Dice, n: u8) -> [Option<u8>; 3] {
+fn block_parameters(dice: &mut Dice, n: u8, least_cwi: u8) -> [Option<u8>; 3] {
     // CWT must cover the guard time, whose unit can be almost six etu after a PPS.
-    let least_cwi = if n == LEAST_GUARD { 0 } else { (6 * u32::from(n) + 1).ilog2() as u8 + 1 };
+    let covering = if n == LEAST_GUARD { 0 } else { (6 * u32::from(n) + 1).ilog2() as u8 + 1 };
+let least_cwi = least_cwi.max(covering);
     let (bwi, cwi) = (dice.pick(&[0, 0, 0, 1, 2]), dice.edgy(least_cwi..=least_cwi + 4));
     [
         dice.chance(75).then(|| random_block_size(dice)),

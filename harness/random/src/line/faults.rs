@@ -26,7 +26,7 @@ type Row = (u32, (Aspect, fn(&mut Line<'_>, &Extent)));
 impl Line<'_> {
     /// Writes the faults of one command. `follows_response` allows one on the time before it.
     pub(super) fn inject(&mut self, extent: &Extent, follows_response: bool) -> Fate {
-        let ours = u32::from(self.subject.has_firmware());
+        let ours = u32::from(self.has_our_registers);
         let own_uart = u32::from(*self.subject == Subject::Blocks { own_uart: true });
         // A fault between two sampling points needs room there.
         let is_wide = u32::from(self.rate.clocks(1) >= 16);
@@ -101,7 +101,7 @@ impl Line<'_> {
 
     pub(super) fn spoil_parity(&mut self, characters: usize) {
         let at = self.dice.edgy(1..=characters);
-        let most = if self.subject.has_firmware() { 9 } else { 3 };
+        let most = if self.has_our_registers { 9 } else { 3 };
         let times =
             if self.protocol == 0 && self.dice.chance(30) { self.dice.edgy(2..=most) } else { 1 };
         say!(self, "fault parity char={at} times={times}\nexpect char-parity");

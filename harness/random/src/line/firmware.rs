@@ -61,7 +61,7 @@ impl Work {
 impl Line<'_> {
     /// Settings that take effect at a reset, for a session with this protocol and rate.
     pub(super) fn configure_firmware(&mut self, protocol: u8, rate: Rate) {
-        if !self.subject.has_firmware() {
+        if !self.has_our_registers {
             return;
         }
         let least = if protocol == 1 && self.atr.n() == 255 { 11 } else { 12 };

@@ -39,6 +39,8 @@ pub enum Fate {
 
 pub struct Line<'a> {
     pub subject: &'a Subject,
+    /// Whether the UART is bound by our manual, which promises more than the standard asks.
+    pub has_our_registers: bool,
     pub protocol: u8,
     /// Whether the software card surely answers as the subject will.
     pub is_foreseen: bool,
@@ -68,6 +70,7 @@ impl<'a> Line<'a> {
     ) -> Self {
         Self {
             subject,
+            has_our_registers: subject.has_firmware(),
             protocol: 0,
             is_foreseen: subject.is_personalised(),
             cycles: 0,
