@@ -54,7 +54,14 @@ impl Generator {
     pub fn new(profile: &Profile, subject: Subject, seed: u64) -> Self {
         let allowed = THEMES.iter().filter(|theme| theme.suits(profile, &subject));
         let themes = allowed.map(|theme| (theme.weight, theme)).collect();
-        Self { profile: profile.clone(), secrets: Secrets::of(profile), subject, has_driven_uart: false, seed, themes }
+        Self {
+            profile: profile.clone(),
+            secrets: Secrets::of(profile),
+            subject,
+            has_driven_uart: false,
+            seed,
+            themes,
+        }
     }
 
     /// Leaves out what a block with a driver of its own cannot be asked, which no [`Subject`] tells.
@@ -87,7 +94,7 @@ impl Generator {
         }
         let line_dice = Dice::new(self.seed, number, Stream::Line);
         let mut line = Line::new(text, profile.atr(), &self.subject, theme.is_noisy, line_dice);
-line.has_our_registers &= !self.has_driven_uart;
+        line.has_our_registers &= !self.has_driven_uart;
         let mut handset = Handset::new(&profile, &self.secrets, line, dice);
         theme.play(&mut handset, &self.themes);
         handset.line.into_text()

@@ -47,31 +47,31 @@ fn bridge(scratch: &Scratch, top: &str, rest: &str, prelude: &str) {
     scratch.write("bridged.toml", format!("{head}\n{rest}\n{ports}\n"));
 }
 
-/// Resets at every point of a poll, which is where the bus is in use.
+/// Resets the card at several points of a `ruim_uart_send`. The ATR sets a high rate by itself.
 fn resets() -> String {
-    let one = |after| format!("cut 6 reset after={after}\nA0 A4 00 00 02 7F25\n{SELECT}");
-    format!("{SELECT}{}", (0..40).map(one).collect::<String>())
+    const SLEEP: &str = "A0 FA 00 00 00";
+    let one = |after| format!("cut 6 reset after={after}\n{SLEEP}\n");
+    format!("set atr 3B 90 96 10 00\n{}{SLEEP} => 9000", (0..12).map(one).collect::<String>())
 }
 
 fn check_bus(top: &str, rest: &str) {
     let scratch = examples(&resets());
     let offset = |read: u8, write: u8| {
         let read = format!("#define ruim_read(at) ruim_read({read} ? {read} : 4 * (at))");
-        format!("{read}\n#define ruim_write(at, it) ruim_write({write} ? {write} : 4 * (at), it)")
+        // Polling keeps the bus in use, so that a reset comes in the middle of an access.
+        let poll = "#define ruim_wait_irq(clocks) !(ruim_read(STATUS) & 4)";
+        format!(
+            "{read}\n{poll}\n#define ruim_write(at, it) ruim_write({write} ? {write} : 4 * (at), it)"
+        )
     };
     bridge(&scratch, top, rest, &offset(0, 0));
     run(&scratch, "bridged.toml").exits(0);
 
     for (read, write, words) in [
-        (0x40, 0, "the read of address 0x40 in ruim_uart_receive got an error response"),
+        (0x40, 0, "the read of address 0x40 in ruim_uart_send got an error response"),
         (0, 0x40, "to address 0x40 in ruim_uart_setup got an error response"),
-        (
-            0x44,
-            0,
-            "the read of address 0x44 in ruim_uart_receive has not ended after 1000000 clocks",
-        ),
+        (0x44, 0, "the read of address 0x44 in ruim_uart_send has not ended after 1000000 clocks"),
     ] {
-        scratch.write("t.vec", "reset\nwait 400000");
         bridge(&scratch, top, rest, &offset(read, write));
         assert_finds(run(&scratch, "bridged.toml"), "bus", words);
     }

@@ -41,7 +41,6 @@ pub struct Master {
     latest: Command,
     /// Tells the latest command from an abandoned one.
     tag: u8,
-    attention: bool,
 }
 
 impl Master {
@@ -55,7 +54,6 @@ impl Master {
             has_irq: features & 2 != 0,
             latest: Command::Idle,
             tag: 0,
-            attention: false,
         })
     }
 
@@ -87,11 +85,7 @@ impl Master {
 
     /// The latest command and how it ended, once it has.
     #[inline]
-    pub fn ending(&mut self, signals: &mut dyn Signals) -> Option<(Command, Ending)> {
-        let attention = signals.attention();
-        if std::mem::replace(&mut self.attention, attention) == attention {
-            return None;
-        }
+    pub fn ending(&self, signals: &mut dyn Signals) -> Option<(Command, Ending)> {
         let response = signals.get(self.response);
         let ending = match response >> 32 & 3 {
             0 => Ending::Done(response as u32),

@@ -91,8 +91,9 @@ impl Driver {
     /// Does what a reset does to a processor: any call is abandoned, and the static variables and
     /// the ports that the driver sets are as they were at first.
     pub fn restart(&mut self, signals: &mut dyn Signals) -> Result<(), Halt> {
-        self.call = None;
-        self.master.issue(Command::Idle, signals);
+        if self.call.take().is_some() {
+            self.master.issue(Command::Idle, signals);
+        }
         for (_, signal, first) in self.ports.drain(..).filter(|(_, signal, _)| signal.is_input) {
             signals.set(signal, first);
         }

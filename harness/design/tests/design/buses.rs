@@ -48,7 +48,7 @@ fn a_mistake_about_the_driver_or_the_bus_is_named() {
         ("[tie_offs]\nwe = \"driver\"", BLOCK, "names no `driver`"),
         ("driver = \"d.c\"\nbus = \"axi-lite\"", BLOCK, "did you mean `axi4-lite`"),
         (DRIVEN, "clk cyc we adr dat_i >dat_o", "no port is named for `ack`"),
-        (DRIVEN, "clk cyc a_we b_we adr dat_i >dat_o >ack", "`a_we` and `b_we` could both be `we`"),
+        (DRIVEN, "clk cyc a_we c_we adr dat_i >dat_o >ack", "`a_we` and `c_we` could both be `we`"),
         (&format!("{DRIVEN}\n[ports]\ndat_w = \"adr\""), BLOCK, "an input of 8 to 32 bits"),
     ] {
         let text = format!("kind = \"cave\"\ntop = \"t\"\nsources = \"t.v\"\n{lines}");

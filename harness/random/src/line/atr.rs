@@ -58,7 +58,7 @@ pub fn random_atr(least_cwi: u8, dice: &mut Dice) -> Vec<u8> {
 fn block_parameters(dice: &mut Dice, n: u8, least_cwi: u8) -> [Option<u8>; 3] {
     // CWT must cover the guard time, whose unit can be almost six etu after a PPS.
     let covering = if n == LEAST_GUARD { 0 } else { (6 * u32::from(n) + 1).ilog2() as u8 + 1 };
-let least_cwi = least_cwi.max(covering);
+    let least_cwi = least_cwi.max(covering);
     let (bwi, cwi) = (dice.pick(&[0, 0, 0, 1, 2]), dice.edgy(least_cwi..=least_cwi + 4));
     [
         dice.chance(75).then(|| random_block_size(dice)),
