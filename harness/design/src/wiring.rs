@@ -130,6 +130,11 @@ impl<'a> Wiring<'a> {
         self.nets.iter().any(|(_, net)| is_it(net))
     }
 
+    /// Whether any port is connected to a card's RST.
+    pub fn sees_rst(&self) -> bool {
+        self.has(&RST_N) || self.is_tied_to("rst_n")
+    }
+
     pub fn has(&self, wanted: &Role) -> bool {
         self.nets.iter().any(|(_, net)| matches!(net, Net::Role { role, .. } if *role == wanted))
     }

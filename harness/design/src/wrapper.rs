@@ -240,6 +240,7 @@ impl Module<'_> {
                     "clk" => self.net_of(&CLK),
                     "rst_n" => self.net_of(&RST_N),
                     "vcc" => self.vcc(),
+                    "por_n" if self.is_reset_by_por_n_alone() => "(por_n && ruim_bench.rst_n)",
                     other => other,
                 };
                 format!("{}{net}", not(*inverted))

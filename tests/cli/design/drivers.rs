@@ -54,7 +54,7 @@ fn resets() -> String {
     format!("set atr 3B 90 96 10 00\n{}{SLEEP} => 9000", (0..12).map(one).collect::<String>())
 }
 
-fn check_bus(top: &str, rest: &str) {
+fn check_bus(top: &str, rest: &str) -> Scratch {
     let scratch = examples(&resets());
     let offset = |read: u8, write: u8| {
         let read = format!("#define ruim_read(at) ruim_read({read} ? {read} : 4 * (at))");
@@ -75,6 +75,8 @@ fn check_bus(top: &str, rest: &str) {
         bridge(&scratch, top, rest, &offset(read, write));
         assert_finds(run(&scratch, "bridged.toml"), "bus", words);
     }
+    bridge(&scratch, top, rest, &offset(0, 0));
+    scratch
 }
 
 #[test]
@@ -93,8 +95,11 @@ fn ahb_lite() {
 
 #[test]
 fn axi4_lite() {
-    let rest = "bus = \"axi4-lite\"\n[clocks]\naclk = \"20MHz\"\n[tie_offs]\naresetn = \"rst_n\"";
-    check_bus("axi_uart", rest);
+    let rest = "bus = \"axi4-lite\"\n[clocks]\naclk = \"20MHz\"\n[tie_offs]\naresetn = \"por_n\"";
+    let scratch = check_bus("axi_uart", rest);
+    // RST reaches a block that has only `por_n`, here in the middle of its character.
+    scratch.write("t.vec", "cut 1 reset after=1000\nreset\nreset warm");
+    run(&scratch, "bridged.toml").exits(0);
 }
 
 #[test]

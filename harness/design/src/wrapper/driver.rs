@@ -21,8 +21,8 @@ impl Module<'_> {
             let value = absent.map(|value| format!(" = {value}")).unwrap_or_default();
             self.body += &format!("  wire [31:0] bus_{}{value};\n", signal.name);
         }
-        // A block that also has `por_n` may not be reset by RST, and must see its access end.
-        let grace = if self.wiring.is_tied_to("por_n") { 16 } else { 0 };
+        // A block that has both resets may keep its bus through RST, and must see its access end.
+        let grace = if self.wiring.is_tied_to("por_n") && self.wiring.sees_rst() { 16 } else { 0 };
         let command = self.nets.input("bench.command", 11, 0);
         let operands = self.nets.input("bench.operands", 64, 0);
         self.body += &format!(
@@ -47,6 +47,12 @@ impl Module<'_> {
         let features = u8::from(bus.is_some()) | u8::from(self.port_of(&IRQ).is_some()) << 1;
         self.body += &self.nets.output("bench.features", Some(2), &format!("2'd{features}"));
         self.body += &self.nets.output("bench.response", Some(42), "response");
+    }
+
+    /// Such a block of a card is reset by RST too, as the chip around it would do. It could not
+    /// otherwise know to stop sending, or to drop what it has received.
+    pub(super) fn is_reset_by_por_n_alone(&self) -> bool {
+        self.file.has_driver() && !self.is_terminal() && !self.wiring.sees_rst()
     }
 
     fn port_of(&self, wanted: &BusSignal) -> Option<&Port> {

@@ -41,8 +41,9 @@ module apb_uart (
   end
 endmodule
 
+// It gets RST, and leaves its logic running through it.
 module ahb_uart (
-  input  logic hclk, hresetn, hsel_i, hwrite_i, hready_i, card_clk, io_in,
+  input  logic hclk, hresetn, rst_n, hsel_i, hwrite_i, hready_i, card_clk, io_in,
   input  logic [1:0] htrans_i,
   input  logic [2:0] hsize_i,
   input  logic [31:0] haddr_i, hwdata_i,
