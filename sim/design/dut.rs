@@ -1,7 +1,7 @@
 //! A user's own design, as a design file describes it.
 
 use super::rtl::{built_in_rtl, rtl_files, sources_of};
-use super::{Custom, Design};
+use super::{Custom, Design, Vhdl};
 use crate::cache::{Cache, DpiSources, Elaboration, FilesRead, Sources, digest};
 use crate::driver::CompiledDriver;
 use crate::verilate::{Bench, RUIM_TOP_INSTANCE};
@@ -13,11 +13,14 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
-    let file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
+    let mut file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
     let set = file.source_set()?;
     let (cache, mut sources) = (Cache::open()?, sources_of(&set.verilog));
     sources.bench.timing = file.timing();
-    let (alone, found) =
+    let vhdl = Vhdl::read(&set.vhdl)?;
+    let generics = if vhdl.has_entity(file.top()) { file.take_generics() } else { Vec::new() };
+    let translations = vhdl.add_to(&cache, &mut sources, file.top(), &generics)?;
+    let (alone, mut found) =
         elaborate(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
             let text = cache.text(&sources).unwrap_or_default();
             file.blame(&error.to_string(), &text).map_or_else(|| error.into(), anyhow::Error::from)
@@ -60,7 +63,8 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     sources.dpi = DpiSources { files: set.dpi, options: set.c_options, top: file.top().into() };
     let c_files =
         DpiSources { files: [&sources.dpi.files[..], &set.driver].concat(), ..sources.dpi.clone() };
-    let files = FilesRead::now([found.files.paths, cache.dpi_files(&c_files)?].concat());
+    found.files.paths.retain(|path| !translations.contains(path));
+    let files = FilesRead::now([found.files.paths, set.vhdl, cache.dpi_files(&c_files)?].concat());
 
     let custom = Custom {
         rtl_folder: None,

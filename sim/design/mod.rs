@@ -11,12 +11,16 @@
 
 mod dut;
 mod rtl;
+mod vhdl;
 
 pub use crate::verilate::Variant;
 #[doc(hidden)]
 pub use dut::elaborate;
 #[doc(hidden)]
 pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
+
+#[doc(hidden)]
+pub use vhdl::Vhdl;
 
 use crate::cache::{Cache, FilesRead, Sources, digest};
 use crate::driver::CompiledDriver;

@@ -35,6 +35,8 @@ mod nets;
 mod port;
 mod sources;
 pub mod verilog;
+#[doc(hidden)]
+pub mod vhdl;
 mod wiring;
 mod wrapper;
 

@@ -145,6 +145,23 @@ impl Number {
             low,
         })
     }
+
+    /// Every bit of a literal that has a size, such as `00111011` for `8'h3B`.
+    pub fn binary_digits(text: &str) -> Option<String> {
+        let number = Self::parse(text).filter(|_| text.contains('\''))?;
+        let (size, based) = number.literal.split_once('\'')?;
+        let (base, digits) = based.trim_start_matches('s').split_at_checked(1)?;
+        let bits: String = match [("b", 1), ("o", 3), ("h", 4)].iter().find(|(of, _)| *of == base) {
+            Some(&(_, each)) => digits
+                .chars()
+                .filter_map(|digit| digit.to_digit(16))
+                .map(|n| format!("{n:0each$b}"))
+                .collect(),
+            None => format!("{:b}", digits.parse::<u128>().ok()?),
+        };
+        let (size, bits) = (size.parse::<usize>().ok()?, bits.trim_start_matches('0'));
+        Some("0".repeat(size.checked_sub(bits.len())?) + bits)
+    }
 }
 
 fn bits_needed(digits: &str, radix: u32) -> Option<u32> {

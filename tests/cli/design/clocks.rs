@@ -18,13 +18,13 @@ const POWERED: Inputs = Inputs {
     pwdata: 0,
 };
 
-fn instances(name: &str) -> impl Fn(u64) -> Instance + use<> {
+pub fn instances(name: &str) -> impl Fn(u64) -> Instance + use<> {
     let design = Design::from_file(repository(&format!("tests/cli/design/rtl/{name}"))).unwrap();
     let model = design.model(Variant::Fast).unwrap();
     move |seed| design.instance(model, Start { seed, ..Start::default() }).unwrap()
 }
 
-fn read(instance: &mut Instance, name: &str) -> u64 {
+pub fn read(instance: &mut Instance, name: &str) -> u64 {
     instance.get(instance.find(name).unwrap())
 }
 

@@ -7,6 +7,7 @@ mod errors;
 mod library;
 mod scripted;
 mod tutorial;
+mod vhdl;
 
 use crate::support::Scratch;
 

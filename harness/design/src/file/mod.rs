@@ -48,6 +48,7 @@ pub struct DesignFile {
     reference: bool,
     card_half_period_ps: Option<u64>,
     plusargs: Vec<String>,
+    generics: Vec<String>,
     /// Each port, and half its clock's period in picoseconds.
     pub(crate) clocks: Vec<(Placed<String>, u64)>,
     /// Each name, and its path in Verilog's escaped form.
@@ -148,6 +149,7 @@ impl DesignFile {
                 _ => values::half_period_ps(node).map(Some),
             })?,
             plusargs: or_default(optional("plusargs"), values::plusargs)?,
+            generics: or_default(optional("parameters"), values::generics)?,
             probes: or_default(optional("probes"), values::probes)?,
             kind: Kind::named(kind.name()).unwrap_or(Kind::Card),
             top,
@@ -226,6 +228,13 @@ impl DesignFile {
         const TEN_MHZ: u64 = 50_000;
         let spare = (self.is_terminal && self.clocks.is_empty()).then_some(TEN_MHZ);
         self.clocks.iter().map(|(_, half)| *half).chain(spare).collect()
+    }
+
+    /// For a top in VHDL: removes the parameters, which no wrapper can set, and returns each as the
+    /// `NAME=VALUE` that GHDL takes.
+    pub fn take_generics(&mut self) -> Vec<String> {
+        self.parameters.clear();
+        std::mem::take(&mut self.generics)
     }
 
     /// Each with its `+`.

@@ -110,6 +110,20 @@ pub(super) fn parameters(node: Node<'_>) -> Result<Vec<(Placed<String>, String)>
     assignments(node)?.into_iter().map(|(name, value)| Ok((name, literal(value)?))).collect()
 }
 
+/// `NAME=VALUE` for each parameter, as a generic of VHDL. A literal with a size is a vector of bits.
+pub(super) fn generics(node: Node<'_>) -> Result<Vec<String>, Fault> {
+    let generic = |(name, Placed { value, .. }): Assignment| {
+        let text = match value {
+            Scalar::Flag(flag) => flag.to_string(),
+            Scalar::Real(real) => format!("{real:?}"),
+            Scalar::Integer(text) => text,
+            Scalar::Text(text) => Number::binary_digits(&text).unwrap_or(text),
+        };
+        format!("{}={text}", name.value)
+    };
+    Ok(assignments(node)?.into_iter().map(generic).collect())
+}
+
 /// True of mistyped numbers too, which must not pass for strings.
 fn looks_like_a_number(text: &str) -> bool {
     let after_size = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ');
