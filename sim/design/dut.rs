@@ -17,9 +17,7 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
     let set = file.source_set()?;
     let (cache, mut sources) = (Cache::open()?, sources_of(&set.verilog));
     sources.bench.timing = file.timing();
-    let vhdl = Vhdl::read(&set.vhdl)?;
-    let generics = if vhdl.has_entity(file.top()) { file.take_generics() } else { Vec::new() };
-    let translations = vhdl.add_to(&cache, &mut sources, file.top(), &generics)?;
+    let translations = Vhdl::read(&set.vhdl)?.add_to(&cache, &mut sources, &mut file)?;
     let (alone, mut found) =
         elaborate(&cache, &mut sources, &file.top_arguments()).map_err(|error| {
             let text = cache.text(&sources).unwrap_or_default();

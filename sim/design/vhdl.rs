@@ -3,7 +3,7 @@
 use crate::cache::{Cache, Sources, digest};
 use crate::verilate::{locate, succeed};
 use anyhow::{Context, anyhow, ensure};
-use ruim_design::{verilog, vhdl};
+use ruim_design::{DesignFile, verilog, vhdl};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
@@ -27,22 +27,26 @@ impl Vhdl {
         self.entities().iter().any(|entity| entity.eq_ignore_ascii_case(name))
     }
 
-    /// The entities that no other instantiates.
-    pub fn tops(&self) -> Vec<&str> {
-        let is_used =
-            |name: &&str| self.files.iter().any(|(_, text)| vhdl::instantiates(text, name));
-        self.entities().into_iter().filter(|name| !is_used(name)).collect()
+    /// Whether it has an instance of this entity or module.
+    pub fn instantiates(&self, name: &str) -> bool {
+        self.files.iter().any(|(_, text)| vhdl::instantiates(text, name))
     }
 
-    /// Adds translations to `sources`, and returns their files. If `top` is an entity, it is
-    /// translated with these `generics`; else each entity that the Verilog names, with its defaults.
+    pub fn text(&self) -> String {
+        self.files.iter().map(|(_, text)| text.as_str()).collect()
+    }
+
+    /// Adds translations to `sources`, and returns their files. If the top is an entity, it is
+    /// translated, and takes its generics out of `file`. Otherwise each entity that the Verilog
+    /// names is translated, with its defaults.
     pub fn add_to(
         &self,
         cache: &Cache,
         sources: &mut Sources,
-        top: &str,
-        generics: &[String],
+        file: &mut DesignFile,
     ) -> anyhow::Result<Vec<PathBuf>> {
+        let generics = if self.has_entity(file.top()) { file.take_generics() } else { Vec::new() };
+        let top = file.top();
         if self.files.is_empty() {
             return Ok(Vec::new());
         }
@@ -59,7 +63,7 @@ impl Vhdl {
         );
         let mut added = Vec::new();
         for root in roots {
-            let dump = self.synthesise(root, generics, sources.folder.as_deref())?;
+            let dump = self.synthesise(root, &generics, sources.folder.as_deref())?;
             let translation = vhdl::translate(&dump, root).map_err(|refusal| anyhow!(refusal))?;
             for (path, text) in &self.files {
                 vhdl::check_source(text, path, sources.bench.timing, translation.has_inout)?;

@@ -41,7 +41,7 @@ mod wiring;
 mod wrapper;
 
 pub use data::DataFiles;
-pub use draft::Draft;
+pub use draft::{DesignDraft, Draft};
 pub use driver::{Bus, DRIVER_HEADER, driver_functions, driver_skeleton};
 pub use file::DesignFile;
 pub use kind::{DutKind, Kind};

@@ -82,8 +82,12 @@ fn what_cannot_be_translated_is_refused_by_name() {
 #[test]
 fn the_example_card_passes_and_can_be_drafted() {
     let scratch = super::example_card();
-    let drafted = scratch.ruim(&["dut", "vhdl/serial.vhd", "vhdl/id_card.vhd"]).exits(0);
-    assert!(drafted.stdout.contains("top = \"id_card\""), "{}", drafted.stdout);
-    let args = ["run", "vhdl/id_card.vec", "--dut", "vhdl/id_card.toml", "--json", "-"];
+    std::fs::remove_file(scratch.path("vhdl/id_card.toml")).unwrap();
+    let options = ["-G", "SERIAL_NUMBER=32'hC0FFEE42", "-o", "vhdl/id_card.toml"];
+    let drafted =
+        scratch.ruim(&[&["dut", "vhdl/serial.vhd", "vhdl/id_card.vhd"], &options[..]].concat());
+    assert_eq!(drafted.exits(0).stderr, "");
+    let args =
+        ["run", "vhdl/id_card.vec", "--dut", "vhdl/id_card.toml", "--no-reference", "--json", "-"];
     assert_eq!(scratch.ruim(&args).exits(0).json()["passed"], 3);
 }
