@@ -15,6 +15,7 @@ bench-sim: build $(VENV)/ready ## Simulation speed beside a bare C++ loop and co
 	@tools/scripts/need time
 	tools/speed/build-rivals $(RUIM) $(VENV) target/speed
 	tools/speed/measure $(RUIM) $(VENV) target/speed
+	tools/speed/measure-timed $(RUIM) target/speed
 
 lint-python: $(VENV)/ready ## Check the Python with ruff and mypy
 	$(VENV)/bin/ruff format --no-cache --check .

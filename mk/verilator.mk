@@ -11,4 +11,4 @@ test-conda-verilator: tools ## Build with conda-forge's newest Verilator, and te
 	$$VERILATOR --version && \
 	cargo run --locked -- run && \
 	cargo test --locked --test cli design::
-TEST_PACKAGES += ghdl
+TEST_PACKAGES += ghdl zlib1g-dev

@@ -30,6 +30,7 @@ pub struct Simulation {
     model: Model,
     /// The build that traces, once a test has wanted waves.
     traced: OnceLock<Model>,
+    wave_variant: Variant,
     name: Option<String>,
 }
 
@@ -37,8 +38,16 @@ impl Simulation {
     /// Builds the design if need be. Tests that write no waves run on `variant`.
     pub fn new(design: Design, variant: Variant) -> anyhow::Result<Self> {
         let model = design.model(variant)?;
-        let traced = if matches!(variant, Variant::Waves) { model.into() } else { OnceLock::new() };
-        Ok(Self { design, model, traced, name: None })
+        let traced = if variant.traces() { model.into() } else { OnceLock::new() };
+        let wave_variant = if variant.traces() { variant } else { Variant::Waves };
+        Ok(Self { design, model, traced, wave_variant, name: None })
+    }
+
+    /// Waves will be written as FST, and not as VCD.
+    pub fn with_fst(self) -> Self {
+        let traced =
+            if self.wave_variant == Variant::FstWaves { self.traced } else { OnceLock::new() };
+        Self { wave_variant: Variant::FstWaves, traced, ..self }
     }
 
     /// Reports will call the design by this name.
@@ -54,7 +63,7 @@ impl Simulation {
         match self.traced.get() {
             Some(model) => Ok(*model),
             None => {
-                self.design.model(Variant::Waves).map(|model| *self.traced.get_or_init(|| model))
+                self.design.model(self.wave_variant).map(|model| *self.traced.get_or_init(|| model))
             }
         }
     }
@@ -87,6 +96,10 @@ impl TargetFactory for Simulation {
 
     fn has_waves(&self) -> bool {
         true
+    }
+
+    fn wave_extension(&self) -> &str {
+        if self.wave_variant == Variant::FstWaves { "fst" } else { "vcd" }
     }
 
     fn run(&self, runner: &Runner, test: &Test, setup: &Setup<'_>) -> anyhow::Result<TestRecord> {

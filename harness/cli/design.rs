@@ -38,7 +38,7 @@ impl DesignArgs {
 
 fn announce_build(variant: Variant) {
     let purpose = match variant {
-        Variant::Waves => " for waves",
+        Variant::Waves | Variant::FstWaves => " for waves",
         Variant::Coverage => " for coverage",
         _ => "",
     };

@@ -17,18 +17,32 @@ impl Cache {
     ) -> io::Result<PathBuf> {
         let mut objects = vec![self.runtime_object(&folder.join("runtime.cpp"))?];
         if let Some(file) = variant.extra_runtime() {
-            objects.push(self.runtime_object(&self.verilator.include.join(file))?);
+            let object = self.runtime_object(&self.verilator.include.join(file));
+            objects.push(object.map_err(|error| match variant {
+                Variant::FstWaves => Error::other(format!(
+                    "FST needs `apt-get install zlib1g-dev liblz4-dev`; {error}"
+                )),
+                _ => error,
+            })?);
         }
         let has_dpi = !sources.dpi.files.is_empty();
         if has_dpi {
             objects.extend(self.dpi_objects(&sources.dpi, folder, variant.name())?);
             objects.push(self.runtime_object(&folder.join("dpi.cpp"))?);
         }
+        // Newer Verilators no longer carry their own LZ4.
+        let has_own_lz4 = self.verilator.include.join("gtkwave/lz4.c").exists();
+        let fst_libraries = (variant == Variant::FstWaves).then_some(if has_own_lz4 {
+            &["-lz"][..]
+        } else {
+            &["-lz", "-llz4"]
+        });
         let library = folder.join("model.so");
         let mut compiler = self.model_compiler(variant.optimisation());
         // Verilator makes coroutines of processes that wait.
         compiler.args(sources.bench.timing.then_some("-std=c++20"));
         compiler.args(["-shared", "-pthread"]).arg(folder.join("shim.cpp")).args(objects);
+        compiler.args(fst_libraries.unwrap_or_default());
         // A function that the design imports through DPI would end the process when first called.
         compiler.arg("-Wl,--no-undefined").args(has_dpi.then_some(super::dpi::WRAPPED));
         if self.compiler.static_library().is_some() {

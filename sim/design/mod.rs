@@ -18,7 +18,6 @@ pub use crate::verilate::Variant;
 pub use dut::elaborate;
 #[doc(hidden)]
 pub use rtl::{RTL, built_in_rtl, rtl_files, sources_of};
-
 #[doc(hidden)]
 pub use vhdl::Vhdl;
 
@@ -46,6 +45,7 @@ pub struct Design {
     notes: Vec<String>,
     interrupt: &'static AtomicBool,
     on_build: fn(Variant),
+    wave_depth: Option<u32>,
 }
 
 /// A design that is built at run time.
@@ -74,6 +74,7 @@ impl Design {
             notes: Vec::new(),
             interrupt: &NEVER,
             on_build: drop,
+            wave_depth: None,
         }
     }
 
@@ -95,6 +96,11 @@ impl Design {
     /// `announce` will be called before each build, which takes some seconds.
     pub fn on_build(self, announce: fn(Variant)) -> Self {
         Self { on_build: announce, ..self }
+    }
+
+    /// Its waves will show so many levels of modules, of which its top is the first.
+    pub fn with_wave_depth(self, levels: Option<u32>) -> Self {
+        Self { wave_depth: levels, ..self }
     }
 
     pub fn capabilities(&self) -> Capabilities {
@@ -135,13 +141,15 @@ impl Design {
         let announce = || (self.on_build)(variant);
         match (&self.custom, variant) {
             (None, Variant::Fast) => Ok(Model::built_in()),
-            (None, Variant::Waves) => Ok(Model::built_in_with_waves()),
+            (None, Variant::Waves) if self.wave_depth.is_none() => Ok(Model::built_in_with_waves()),
             (None, _) => {
                 let cache = Cache::open()?;
-                Ok(cache.model(&rtl::sources(&built_in_rtl(&cache)?)?, variant, announce)?)
+                let sources = self.for_variant(rtl::sources(&built_in_rtl(&cache)?)?, variant);
+                Ok(cache.model(&sources, variant, announce)?)
             }
             (Some(custom), _) => {
-                let model = custom.cache.model(&custom.sources, variant, announce)?;
+                let sources = self.for_variant(custom.sources.clone(), variant);
+                let model = custom.cache.model(&sources, variant, announce)?;
                 // No caller may miss these, so they go straight to standard error.
                 for fallback in model.fallbacks().lines() {
                     let _ = writeln!(std::io::stderr(), "warning: {fallback}");
@@ -149,6 +157,21 @@ impl Design {
                 custom.check_start(model).map(|()| model)
             }
         }
+    }
+
+    fn for_variant(&self, mut sources: Sources, variant: Variant) -> Sources {
+        if let Some(levels) = self.wave_depth.filter(|_| variant.traces()) {
+            // The bench, and whatever lies between it and the design's top.
+            let above = match self.kind {
+                None => 1,
+                Some(DutKind::Uart) if !self.has_driver() => 3,
+                Some(DutKind::Cave) if !self.has_driver() => 4,
+                Some(_) => 2,
+            };
+            let depth = levels.saturating_add(above).to_string();
+            sources.arguments.extend(["--trace-depth".into(), depth.into()]);
+        }
+        sources
     }
 
     /// Tells this design from any other, wherever its files lie. Memory files count once it has a model.

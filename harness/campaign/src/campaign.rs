@@ -127,7 +127,7 @@ impl<'a> Campaign<'a> {
 
     /// Runs one test with its own seed, and writes its waveform if there is a folder for that.
     pub fn run_test(&self, test: &Test) -> anyhow::Result<TestRecord> {
-        let waves = self.waves.as_ref().map(|folder| waves::path(folder, &test.file, &test.name));
+        let waves = self.waves.as_ref().map(|folder| self.wave_path(folder, test));
         let setup = Setup { waves: waves.as_deref(), ..self.setup(test) };
         let mut record = self.factory.run(&self.runner, test, &setup)?;
         if record.status != Status::Skip {
@@ -141,6 +141,10 @@ impl<'a> Campaign<'a> {
     /// Runs one test with its own seed, and writes no waveform.
     pub fn try_test(&self, test: &Test) -> anyhow::Result<TestRecord> {
         self.factory.run(&self.runner, test, &self.setup(test))
+    }
+
+    fn wave_path(&self, folder: &Path, test: &Test) -> PathBuf {
+        waves::path(folder, &test.file, &test.name).with_extension(self.factory.wave_extension())
     }
 
     pub(crate) fn setup(&self, test: &Test) -> Setup<'static> {
@@ -203,8 +207,7 @@ impl<'a> Campaign<'a> {
         const SEEDS_TRIED: u64 = 8;
         let folder = Path::new(waves::RERUN_FOLDER);
         prepare_folder(folder)?;
-        let (path, windows) =
-            (waves::path(folder, &test.file, &test.name), waves::windows(failure));
+        let (path, windows) = (self.wave_path(folder, test), waves::windows(failure));
         let runner = Runner { stop_at_error: true, ..self.runner };
         let first = Setup { waves: Some(&path), windows: &windows, ..self.setup(test) };
         for attempt in 0..SEEDS_TRIED {

@@ -40,6 +40,11 @@ pub trait TargetFactory: Sync {
         false
     }
 
+    /// What the names of its waveforms end in.
+    fn wave_extension(&self) -> &str {
+        "vcd"
+    }
+
     /// Whether each test meets what the last one left. Tests then run in order, and only once.
     fn keeps_state(&self) -> bool {
         false

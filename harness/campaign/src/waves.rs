@@ -18,7 +18,8 @@ pub fn path(folder: &Path, file: &str, name: &str) -> PathBuf {
 /// The waveform of a failure's rerun, if there is one here.
 pub fn rerun_on_disk(failure: &TestResult) -> Option<String> {
     let path = path(RERUN_FOLDER.as_ref(), &failure.file, &failure.name);
-    path.is_file().then(|| path.display().to_string())
+    let found = [path.with_extension("fst"), path].into_iter().find(|path| path.is_file());
+    found.map(|path| path.display().to_string())
 }
 
 /// The cycles after the last sound exchange, and those around the first error. A mute card takes

@@ -8,6 +8,7 @@ mod library;
 mod scripted;
 mod tutorial;
 mod vhdl;
+mod waves;
 
 use crate::support::Scratch;
 

@@ -20,6 +20,11 @@ fn each_mistake_is_named_at_its_place() {
         ("[tie_offs]\nMODE = 16", (5, 1), "its value needs 5"),
         ("[tie_offs]\nMODE = \"vdd\"", (5, 8), "unknown tie-off"),
         ("[tie_offs]\nLED = 0", (5, 1), "can only be left \"open\""),
+        ("card_clock = 4", (4, 14), "a frequency from 1 kHz"),
+        ("[clocks]\nMODE = \"1MHz\"", (5, 1), "a signal has 1"),
+        ("[clocks]\nsys = \"1MHz\"", (5, 1), "there is no port `sys`"),
+        ("[probes]\np = \"a); $finish; (\"", (5, 5), "a path below the top"),
+        ("[tie_offs]\nMODE = 0\n[probes]\nLED = \"a.b\"", (7, 1), "`LED` is a port"),
         ("", (2, 7), "nothing drives `MODE`"),
     ] {
         let error = wire(&format!("{HEAD}{text}"), PORTS).unwrap_err();

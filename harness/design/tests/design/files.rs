@@ -61,3 +61,61 @@ fn a_file_list_may_have_comments_and_no_options() {
         assert_eq!(read(text).unwrap_err().line, 2);
     }
 }
+
+/// A 32-bit ELF file with no sections, and a segment for each piece at its load address.
+fn elf(big_endian: bool, pieces: &[(u32, &[u8])]) -> Vec<u8> {
+    let word = |n: u32| if big_endian { n.to_be_bytes() } else { n.to_le_bytes() };
+    let half = |n: u16| if big_endian { n.to_be_bytes() } else { n.to_le_bytes() };
+    let mut file = [b"\x7FELF\x01", &[1 + u8::from(big_endian), 1][..], &[0; 9]].concat();
+    file.extend([2, 243].map(half).concat());
+    file.extend([1, 0, 52, 0, 0].map(word).concat());
+    file.extend([52, 32, pieces.len() as u16, 0, 0, 0].map(half).concat());
+    let mut offset = 52 + 32 * pieces.len() as u32;
+    for (address, bytes) in pieces {
+        let size = bytes.len() as u32;
+        file.extend([1, offset, 0xDEAD_0000, *address, size, size + 64, 5, 1].map(word).concat());
+        offset += size;
+    }
+    file.extend(pieces.iter().flat_map(|(_, bytes)| *bytes));
+    file
+}
+
+#[test]
+fn a_memory_file_may_be_elf_or_raw_binary() {
+    let pieces: [(u32, &[u8]); 2] = [(0x1008, &[5, 6]), (0x1000, &[1, 2, 3, 4])];
+    let (little, big) = (elf(false, &pieces), elf(true, &pieces));
+    let folder = folder_with(&[
+        ("c.v", b""),
+        ("little.elf", &little),
+        ("big", &big),
+        ("cut.elf", &little[..little.len() - 1]),
+        ("far.elf", &elf(false, &[(0, &[1]), (0x8000_0000, &[2])])),
+        ("raw.BIN", &[0xFF, 0xFE, 0, 0x80, 7]),
+        ("text.bin", "0101 // caf\u{E9}".as_bytes()),
+    ]);
+    let read = |value: &str, bits, hex| {
+        let lines = format!("sources = 'c.v'\nmemory_files = {{ 'rom.hex' = {value} }}");
+        let text = inputs(folder.path(), &lines).unwrap().data.read_memory("rom.hex", bits, hex)?;
+        Ok::<_, String>(String::from_utf8_lossy(&text).trim().replace('\n', " "))
+    };
+    for (value, bits, hex, words) in [
+        ("'little.elf'", 32, true, "04030201 00000000 00000605"),
+        ("'big'", 32, true, "01020304 00000000 05060000"),
+        ("{ file = 'little.elf', base = 0xFFC }", 64, true, "0403020100000000 0000060500000000"),
+        ("'raw.BIN'", 16, true, "FEFF 8000 0007"),
+        ("'raw.BIN'", 8, false, "11111111 11111110 00000000 10000000 00000111"),
+        ("'text.bin'", 4, false, "0101 // caf\u{E9}"),
+    ] {
+        assert_eq!(read(value, bits, hex).as_deref(), Ok(words), "{value}");
+    }
+    for (value, bits, words) in [
+        ("'cut.elf'", 8, "broken ELF"),
+        ("'far.elf'", 8, "0x80000000"),
+        ("{ file = 'little.elf', base = 0x1004 }", 8, "outside a memory that starts at 0x1004"),
+        ("{ file = 'raw.BIN', base = 4 }", 8, "`base` is for an ELF file"),
+        ("'raw.BIN'", 12, "words of 12 bits"),
+    ] {
+        let error = read(value, bits, true).unwrap_err();
+        assert!(error.contains(words), "{error}");
+    }
+}
