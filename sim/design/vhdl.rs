@@ -75,31 +75,58 @@ impl Vhdl {
         Ok(added)
     }
 
-    /// The netlist, as VHDL-2008 or else as VHDL-93, whose names may be keywords of the other.
+    /// The netlist of an entity.
     fn synthesise(
         &self,
         entity: &str,
         generics: &[String],
         folder: Option<&Path>,
     ) -> anyhow::Result<String> {
-        let named = env::var_os("GHDL").filter(|name| !name.is_empty()).unwrap_or("ghdl".into());
-        let program = locate(&named)
-            .context("GHDL is needed for VHDL: `apt-get install ghdl`, or name yours in GHDL")?;
-        let program = std::path::absolute(program)?;
-        let attempt = |standard: &str| -> io::Result<String> {
-            let mut command = Command::new(&program);
-            command.current_dir(folder.unwrap_or(Path::new(".")));
-            command.args([
-                "--synth",
-                standard,
-                "-fsynopsys",
-                "-fexplicit",
-                "-frelaxed",
-                "--out=dump",
-            ]);
-            command.args(generics.iter().map(|generic| format!("-g{generic}")));
-            succeed(command.args(self.files.iter().map(|(path, _)| path)).args(["-e", entity]))
+        let mut options: Vec<String> =
+            generics.iter().map(|generic| format!("-g{generic}")).collect();
+        let mut paths: Vec<PathBuf> = self.files.iter().map(|(path, _)| path.clone()).collect();
+        // Errors, latches among them, are to be about the files as the user wrote them.
+        let as_written = ghdl(&options, &paths, entity, folder)?;
+
+        let (scratch, mut copies) = (tempfile::tempdir()?, Vec::new());
+        for (index, (original, text)) in self.files.iter().enumerate() {
+            if let Some(rewritten) = vhdl::without_constant_wholes(text) {
+                paths[index] = scratch.path().join(format!("{index}.vhd"));
+                fs::write(&paths[index], rewritten)?;
+                copies.push((paths[index].display().to_string(), original.display().to_string()));
+            }
+        }
+        if copies.is_empty() {
+            return Ok(as_written);
+        }
+        let with_true_paths = |text: String| {
+            copies.iter().fold(text, |text, (copy, original)| text.replace(copy, original))
         };
-        Ok(attempt("--std=08").or_else(|first| attempt("--std=93c").map_err(|_| first))?)
+        // The rewritten assignments look like latches to GHDL.
+        options.push("--latches".into());
+        ghdl(&options, &paths, entity, folder).map(with_true_paths).map_err(|error| {
+            let cause = with_true_paths(error.to_string());
+            anyhow!("a vector that is assigned both whole and in parts cannot be translated from VHDL faithfully here; {cause}")
+        })
     }
+}
+
+/// Synthesises files as VHDL-2008, or else as VHDL-93, whose names may be keywords of the other.
+fn ghdl(
+    options: &[String],
+    files: &[PathBuf],
+    entity: &str,
+    folder: Option<&Path>,
+) -> anyhow::Result<String> {
+    let named = env::var_os("GHDL").filter(|name| !name.is_empty()).unwrap_or("ghdl".into());
+    let program = locate(&named)
+        .context("GHDL is needed for VHDL: `apt-get install ghdl`, or name yours in GHDL")?;
+    let program = std::path::absolute(program)?;
+    let attempt = |standard: &str| -> io::Result<String> {
+        let mut command = Command::new(&program);
+        command.current_dir(folder.unwrap_or(Path::new("."))).args(["--synth", standard]);
+        command.args(["-fsynopsys", "-fexplicit", "-frelaxed", "--mb-comments", "--out=dump"]);
+        succeed(command.args(options).args(files).args(["-e", entity]))
+    };
+    Ok(attempt("--std=08").or_else(|first| attempt("--std=93c").map_err(|_| first))?)
 }

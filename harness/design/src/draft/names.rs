@@ -143,7 +143,7 @@ pub fn is_named_active_low(port: &Port) -> bool {
 }
 
 /// Whether the text has the reset act while it is low. It tells so by `negedge rst`, and less surely
-/// by the first `if` that tests nothing else, in Verilog or in VHDL.
+/// by the first `if` that starts with it, in Verilog or in VHDL.
 pub fn is_used_active_low(port: &Port, text: &str, trusts_ifs: bool) -> Option<bool> {
     let code = tokens(text).filter(|token| !token.trim().is_empty() && !token.starts_with('/'));
     let code = code.filter(|token| !["(", "'", "="].contains(token));
@@ -155,9 +155,9 @@ pub fn is_used_active_low(port: &Port, text: &str, trusts_ifs: bool) -> Option<b
         _ => None,
     });
     let by_if = first(|rest| match rest {
-        ["if" | "IF", "!" | "~", "$", ")", ..] | ["if" | "IF", "$", "0", ..] => Some(true),
+        ["if" | "IF", "!" | "~", "$", ")" | "|", ..] | ["if" | "IF", "$", "0", ..] => Some(true),
         ["if" | "IF", "$", "1", level, ..] => Some(*level == "b0"),
-        ["if" | "IF", "$", ")", ..] => Some(false),
+        ["if" | "IF", "$", ")" | "|", ..] => Some(false),
         _ => None,
     });
     by_edge.or(by_if.filter(|_| trusts_ifs))

@@ -5,11 +5,13 @@
 //! translated faithfully is refused.
 
 mod cells;
+mod constants;
 mod module;
 mod netlist;
 mod source;
 mod tristate;
 
+pub use constants::without_constant_wholes;
 pub use source::{check_source, entities, instantiates};
 
 use netlist::Netlist;

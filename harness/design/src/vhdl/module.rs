@@ -145,6 +145,14 @@ impl Writer<'_> {
             return self.instance(cell, index);
         }
         self.refuse_metavalues(cell)?;
+        let clock = match cell.kind.as_str() {
+            "$mem_rd_sync" | "$mem_wr_sync" => Some(2),
+            kind => (kind.ends_with("dff") || cell.is_wire()).then_some(0),
+        };
+        let mut data = (0..cell.inputs.len()).filter(|index| Some(*index) != clock);
+        if data.any(|index| self.edge(cell.input(index)).is_ok()) {
+            return Err("a clock edge that clocks no register".into());
+        }
         match cell.kind.as_str() {
             "$assert" | "$assume" => self.assertion(cell),
             "$cover" | "$assert_cover" | "$posedge" | "$negedge" => {}

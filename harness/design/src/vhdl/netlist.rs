@@ -108,6 +108,17 @@ impl Module {
         for (index, cell) in self.cells.iter().enumerate() {
             self.drivers.extend(cell.outputs.iter().map(|&net| (net, index)));
         }
+        // `constants.rs` puts `if r = r` around some assignments, which is no choice at all.
+        for index in 0..self.cells.len() {
+            let cell = &self.cells[index];
+            let test = self
+                .driver(cell.input(0))
+                .filter(|test| cell.kind == "$mux2" && test.kind == "$eq");
+            if test.is_some_and(|test| self.origin(test.input(0)) == self.origin(test.input(1))) {
+                let cell = &mut self.cells[index];
+                (cell.kind, cell.inputs) = ("$nop".into(), vec![cell.input(2)]);
+            }
+        }
     }
 }
 

@@ -3,8 +3,8 @@
 use ruim_text::Located;
 use std::path::Path;
 
-/// Each word, character literal and other sign outside comments and strings, with its offset.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+/// Each word, literal and sign outside comments, with its offset.
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     let all = std::iter::from_fn(move || {
         let (start, rest) = (at, &text[at..]);
@@ -26,7 +26,7 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
         Some((start, &text[start..at]))
     });
     all.filter(|(_, token)| {
-        !token.trim().is_empty() && !["--", "/*", "\""].iter().any(|start| token.starts_with(start))
+        !token.trim().is_empty() && !["--", "/*"].iter().any(|start| token.starts_with(start))
     })
 }
 

@@ -39,6 +39,17 @@ architecture rtl of operators is
   signal rising : std_logic_vector(0 to 7) := x"A5";
   signal falling : unsigned(7 downto 0) := x"00";
 
+  signal partly_reset : std_logic_vector(7 downto 0);
+  signal with_default : unsigned(7 downto 0);
+  alias low_pair : std_logic_vector(1 downto 0) is partly_reset(1 downto 0);
+
+  function marked(mark : std_logic) return std_logic_vector is
+    variable result : std_logic_vector(7 downto 0) := x"35";
+  begin
+    if mark = '1' then result(7 downto 6) := "10"; end if;
+    return result;
+  end function;
+
   function bit_of(condition : boolean) return std_logic is
   begin
     if condition then return '1'; else return '0'; end if;
@@ -102,5 +113,33 @@ begin
 
   registers <= std_logic_vector(to_unsigned(state_t'pos(state), 8)) & reg & std_logic_vector(to_signed(count, 16))
     & rising & std_logic_vector(falling) & std_logic_vector(maximum(a, b)) & std_logic_vector(minimum(sa, divisor));
-  memories(63 downto 8) <= x"00000000" & wire & ROM(amount) & ram(address);
+  -- A constant for the whole in one branch, and a part in another, which GHDL 2.0 gets wrong.
+  process (clk, rst_n) begin
+    if rst_n = '0' then
+      partly_reset <= x"1D";
+    elsif rising_edge(clk) then
+      case stimulus(26 downto 25) is
+        when "00" => partly_reset(7 downto 5) <= std_logic_vector(a(2 downto 0));
+        when "01" => partly_reset <= x"B1";
+        when "10" => low_pair <= std_logic_vector(b(1 downto 0));
+        when others => null;
+      end case;
+    end if;
+  end process;
+
+  process (all)
+    type pair_t is record first, second : std_logic_vector(3 downto 0); end record;
+    variable pair : pair_t;
+  begin
+    with_default <= x"27";
+    pair := (x"1", x"C");
+    if a(4) = '1' then
+      with_default(6) <= b(0);
+      pair.second(0) := b(1);
+    end if;
+    memories(47 downto 40) <= pair.first & pair.second;
+  end process;
+
+  memories(63 downto 48) <= partly_reset & std_logic_vector(with_default);
+  memories(39 downto 8) <= marked(a(5)) & wire & ROM(amount) & ram(address);
 end architecture;
