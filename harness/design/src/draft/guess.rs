@@ -193,10 +193,13 @@ impl<'a> Guess<'a> {
             _ if port.direction == Direction::Unknown => "\"open\"",
             "vcc" | "vdd" if port.width == 1 && self.kind != DutKind::Terminal => "\"vcc\"",
             _ if is_a_reset(port) && !is_for_test(port) => {
-                if self.is_active_low(port, text) {
-                    "\"por_n\""
-                } else {
-                    "\"!por_n\""
+                // A UART must fall silent in a warm reset too.
+                let sees_rst = self.roles.iter().any(|(role, _)| **role == RST_N);
+                match (self.kind == DutKind::Uart && !sees_rst, self.is_active_low(port, text)) {
+                    (true, true) => "\"rst_n\"",
+                    (true, false) => "\"!rst_n\"",
+                    (false, true) => "\"por_n\"",
+                    (false, false) => "\"!por_n\"",
                 }
             }
             _ if self.has_driver

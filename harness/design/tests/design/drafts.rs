@@ -61,7 +61,7 @@ fn a_block_on_a_bus_gets_a_driver_and_a_clock() {
     let (text, doubts, skeleton) =
         drafted_whole(words, "always @(posedge wb_clk_i) if (wb_rst_i) q <= 0;");
     has_all(&text, &["kind = 'uart'", "bus = 'wishbone'", "[clocks]\nwb_clk_i", "clk = 'sim_clk'"]);
-    has_all(&text, &["wb_rst_i = '!por_n'", "dat_w = 'wb_dat_i'", "scan_en = 0"]);
+    has_all(&text, &["wb_rst_i = '!rst_n'", "dat_w = 'wb_dat_i'", "scan_en = 0"]);
     assert_eq!(doubts, "the frequency of `wb_clk_i` is unknown; give it under [clocks]");
     has_all(&skeleton, &["ruim_uart_receive"]);
 
