@@ -2,7 +2,7 @@
 
 use crate::shown;
 use ruim_bench::{ModelTarget, Runner, VectorFile};
-use ruim_capture::{AtrList, Capture, Options, VectorWriter};
+use ruim_capture::{AtrList, Capture, Options, Settings, VectorWriter};
 use ruim_card::{Card, Edition, Profile};
 use ruim_report::merge::Merged;
 use ruim_report::{Console, Html, Junit, Output, Report, Reports, coverage};
@@ -64,8 +64,11 @@ pub fn atr(bytes: &[u8]) {
 /// A capture in any format. The vectors that it turns into must parse, unless they are said to be empty.
 pub fn capture(bytes: &[u8]) {
     let mut vectors = VectorWriter::new(Vec::new(), "input").unwrap();
-    let mut write = |item| vectors.write(&item);
-    let analyze = |path: &Path| Capture::open(path, Options::default())?.analyze(&mut write);
+    let mut write = |entry| vectors.write_entry(&entry);
+    let mut settings = Settings::default();
+    (settings.sample_hz, settings.keeps_waves) = (Some(1e5), true);
+    let analyze =
+        |path: &Path| Capture::open_with(path, Options::default(), settings)?.examine(&mut write);
     if shown(as_file(bytes, analyze)).is_some() && !vectors.is_empty() {
         let text = String::from_utf8(vectors.finish().unwrap()).unwrap();
         let (file, profile) =

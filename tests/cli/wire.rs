@@ -44,6 +44,55 @@ fn a_capture_goes_to_every_report() {
 }
 
 #[test]
+fn a_modems_log_names_its_file_and_becomes_a_test_that_passes() {
+    let scratch = Scratch::new();
+    scratch.write("at.log", "AT+CRSM=176,12258,0,0,1,,\"3F00\"\r\n+CRSM: 144,0,\"98\"\r\n");
+    let console = scratch
+        .ruim(&["analyze", "at.log", "--vectors", "a.vec", "--html", "a.html"])
+        .exits(0)
+        .stdout;
+    assert!(console.contains("READ BINARY EF_ICCID (3F00/2FE2): 9000"), "{console}");
+    assert!(scratch.read("a.html").contains("EF_ICCID"));
+    scratch.ruim(&["run", "a.vec"]).exits(0);
+}
+
+#[test]
+fn get_status_is_not_status() {
+    let scratch = Scratch::new();
+    scratch.write("a.log", "80f2400002 4f00 610b\n80f2000c00 - 9000\n");
+    let json = scratch.ruim(&["analyze", "a.log", "--json", "-"]).exits(0).json();
+    assert_eq!(
+        [0, 1].map(|index| &json["exchanges"][index]["decoded"]["name"]),
+        ["GET STATUS", "STATUS"]
+    );
+    assert_eq!(json["exchanges"][0]["command"], "80F24000024F00");
+}
+
+#[test]
+fn an_fst_keeps_its_vectors_and_its_gaps() {
+    let scratch = Scratch::new();
+    scratch.write("a.fst", include_bytes!("../../fuzz/inputs/capture/vector.fst"));
+    let console = scratch.ruim(&["analyze", "a.fst"]).exits(0).stdout;
+    for part in
+        ["ATR 3B 00", "I/O: \"tb.pads[0]\"", "nothing is on record from 0.003000 s to 0.004000 s"]
+    {
+        assert!(console.contains(part), "{part}: {console}");
+    }
+}
+
+#[test]
+fn an_oscilloscopes_levels_and_traces_are_in_the_reports() {
+    let scratch = Scratch::new();
+    let spike = include_str!("../../fuzz/inputs/capture/volts.csv").replace("\n9,3.0,", "\n9,0.4,");
+    scratch.write("a.csv", spike);
+    let args = ["analyze", "a.csv", "--threshold", "1200mV", "--json", "-", "--html", "a.html"];
+    let json = scratch.ruim(&args).exits(0).json();
+    assert_eq!(rules(&json, "warning"), ["capture-glitch"]);
+    assert!(json["measurements"][0]["low_v"] == 0.1 && json["traces"][0]["threshold_v"] == 1.2);
+    assert!(scratch.read("a.html").contains("threshold_v"));
+}
+
+#[test]
 fn wireshark_dissects_the_packets() {
     let scratch = with_capture();
     scratch.ruim(&["analyze", "a.fst", "--pcap", "a.pcap"]).exits(0);
@@ -74,6 +123,8 @@ fn what_cannot_be_read_or_written_is_named() {
         (&["."], "not a regular file"),
         (&["a.fst", "--io", "dio"], "has no signal \"dio\""),
         (&["a.fst", "--clock-hz", "0"], "expected 1 kHz to 10 GHz"),
+        (&["a.fst", "--glitch", "200"], "with its unit"),
+        (&["a.fst", "--threshold", "high"], "expected volts"),
         (&["a.fst", "--vectors", "a.fst"], "would overwrite"),
         (&["a.fst", "--json", "/dev/full"], "No space left"),
         (&["a.fst", "--json", "-", "--apdus"], "two reports"),

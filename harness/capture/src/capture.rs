@@ -1,34 +1,44 @@
 //! Opens a capture of any format and analyses it.
 
+use crate::analog::Digitiser;
 use crate::decode;
+use crate::entry::{Entry, Item};
 use crate::error::{CaptureError, InputError};
-use crate::formats::{self, pcap};
-use crate::options::Options;
-use crate::source::Source;
+use crate::formats::{self, Content, Reading};
+use crate::options::{Options, Settings};
 use crate::survey::Plan;
-use crate::transcript::{Item, Transcript};
-use ruim_results::Analysis;
-use std::fs::File;
-use std::io::{self, Read, Seek};
+use crate::transcript::Transcript;
+use ruim_results::{Analysis, AnalysisRecord};
+use std::io;
 use std::path::{Path, PathBuf};
 
-enum Content {
-    Waveform(Box<dyn Source>, Plan),
-    Packets(File),
+enum Prepared {
+    Waveform(Digitiser, Box<Plan>),
+    Decoded(Reading),
 }
 
 /// A capture whose format and contacts have been found.
 pub struct Capture {
     path: PathBuf,
     options: Options,
-    content: Content,
+    settings: Settings,
+    prepared: Prepared,
 }
 
 impl Capture {
-    /// Tells the format by content, whatever the file is called.
+    /// Tells the format by content, whatever the file is called. `path` may be the folder of a
+    /// Saleae export.
     pub fn open(path: &Path, options: Options) -> Result<Self, CaptureError> {
-        let content = read_content(path, &options).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: path.into(), options, content })
+        Self::open_with(path, options, Settings::default())
+    }
+
+    pub fn open_with(
+        path: &Path,
+        options: Options,
+        settings: Settings,
+    ) -> Result<Self, CaptureError> {
+        let prepared = prepare(path, &options, &settings).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: path.into(), options, settings, prepared })
     }
 
     /// Decodes the whole capture, handing each item to `each` as it is found.
@@ -36,31 +46,40 @@ impl Capture {
         self,
         each: &mut dyn FnMut(Item) -> io::Result<()>,
     ) -> Result<Analysis, CaptureError> {
+        let mut items = |entry| if let Entry::Item(item) = entry { each(item) } else { Ok(()) };
+        self.examine(&mut items).map(|record| record.analysis)
+    }
+
+    /// Like [`analyze`](Self::analyze), with all that is known of the capture.
+    pub fn examine(
+        self,
+        each: &mut dyn FnMut(Entry) -> io::Result<()>,
+    ) -> Result<AnalysisRecord, CaptureError> {
+        let Self { path, options, settings, prepared } = self;
         let mut transcript = Transcript::new(each);
-        let outcome = match self.content {
-            Content::Waveform(mut source, plan) => {
-                decode::run(&mut *source, &plan, &self.options, &mut transcript)
-            }
-            Content::Packets(file) => pcap::read(file, &self.options, &mut transcript),
+        let (outcome, waveform) = match prepared {
+            Prepared::Waveform(mut source, plan) => (
+                decode::run(&mut source, &plan, &options, &settings, &mut transcript),
+                Some((source, plan)),
+            ),
+            Prepared::Decoded(read) => (read(&options, &mut transcript), None),
         };
-        let analysis = transcript.finish().map_err(CaptureError::Output)?;
-        outcome.map(|()| analysis).map_err(|error| error.in_file(&self.path))
+        let mut record = transcript.finish().map_err(CaptureError::Output)?;
+        let measured = outcome.and_then(|()| match waveform {
+            Some((mut source, plan)) => source.report(&plan.contacts(), &mut record),
+            None => Ok(()),
+        });
+        measured.map(|()| record).map_err(|error| error.in_file(&path))
     }
 }
 
-fn read_content(path: &Path, options: &Options) -> Result<Content, InputError> {
-    // Checked before opening, since opening a pipe would wait for a writer.
-    if !path.metadata()?.is_file() {
-        return Err("is not a regular file; a capture is read twice, so save it first".into());
-    }
-    let mut file = File::open(path)?;
-    let mut head = Vec::new();
-    file.by_ref().take(4096).read_to_end(&mut head)?;
-    file.rewind()?;
-    if pcap::is_pcap(&head) {
-        return Ok(Content::Packets(file));
-    }
-    let mut source = formats::open(file, &head)?;
-    let plan = Plan::survey(&mut *source, options)?;
-    Ok(Content::Waveform(source, plan))
+fn prepare(path: &Path, options: &Options, settings: &Settings) -> Result<Prepared, InputError> {
+    Ok(match formats::open(path, options, settings)? {
+        Content::Waveform(source) => {
+            let mut source = Digitiser::new(source, settings.threshold_v)?;
+            let plan = Plan::survey(&mut source, options, settings)?;
+            Prepared::Waveform(source, Box::new(plan))
+        }
+        Content::Decoded(read) => Prepared::Decoded(read),
+    })
 }

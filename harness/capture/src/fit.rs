@@ -83,7 +83,7 @@ impl Reading {
 }
 
 /// The ten levels of the first character and the number of its edges, if it is well formed.
-fn character(edges: &[f64], etu: f64, blur: f64) -> Option<(u16, usize)> {
+pub fn character(edges: &[f64], etu: f64, blur: f64) -> Option<(u16, usize)> {
     let tolerance = (0.22 + blur / etu).min(0.45);
     let (mut levels, mut bit) = (0, 0);
     for (index, edge) in edges.iter().enumerate().skip(1) {
@@ -195,4 +195,9 @@ pub fn ends_after(count: usize, edges: &[f64], etu: f64, blur: f64) -> bool {
     let Some(&[before, last, after]) = starts.get(count - 2..=count) else { return true };
     after - last > 1.25 * (last - before)
         || (count..=bytes.len()).any(|end| Pps::parse(&bytes[count..end]).is_ok())
+}
+
+/// The byte that follows the first `count` characters, if all are well formed.
+pub fn byte_after(count: usize, edges: &[f64], etu: f64, blur: f64) -> Option<u8> {
+    Reading::of(edges, etu, blur, |bytes| bytes.len() <= count).bytes.get(count).copied()
 }

@@ -1,8 +1,10 @@
-//! Decodes and checks what was recorded from real cards and from simulations: ATRs, waveforms
-//! (VCD, FST, sigrok, CSV) and packet traces (GSMTAP in pcap or pcapng).
+//! Decodes and checks what was recorded from real cards and from simulations: ATRs, the files of
+//! logic analysers, oscilloscopes and simulators, packet traces and logs.
 //!
-//! A waveform is read twice. The `survey` looks at its first edges to find the contacts and the
-//! sample period; `decode` then streams it through the monitor of `ruim-iso7816`.
+//! `formats` has a reader for each kind of file. A waveform is read more than once: `analog` finds
+//! the levels of channels in volts, the `survey` looks at the first edges to find the contacts and
+//! the sample period, and `decode` streams it through the monitor of `ruim-iso7816`. Packets and
+//! logs go to `messages` instead.
 //!
 //! ```
 //! use ruim_capture::{Capture, Options};
@@ -20,14 +22,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analog;
 mod atr;
 mod capture;
 mod decode;
+mod entry;
 mod error;
 mod fit;
 mod formats;
 mod lines;
+mod messages;
 mod options;
+mod quantity;
 mod source;
 mod survey;
 mod transcript;
@@ -35,8 +41,9 @@ mod vectors;
 
 pub use atr::{AtrList, CardList, explain_atr, parse_atr};
 pub use capture::Capture;
+pub use entry::{Entry, FilePath, Item};
 pub use error::CaptureError;
 pub use formats::pcap::PcapWriter;
-pub use options::Options;
-pub use transcript::Item;
+pub use options::{Options, Settings};
+pub use transcript::MAX_EXCHANGES;
 pub use vectors::VectorWriter;

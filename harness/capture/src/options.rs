@@ -19,3 +19,18 @@ impl Default for Options {
         Self { io: None, clk: None, rst: None, clock_hz: None, data_sender }
     }
 }
+
+/// How a capture is read, besides its [`Options`]. Start from the default, and set what applies.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The voltage between low and high. By default each channel's own levels give it.
+    pub threshold_v: Option<f64>,
+    /// The sample rate of a file that counts samples and does not state it.
+    pub sample_hz: Option<f64>,
+    /// Pulses shorter than this many seconds are noise. By default that is 500 ns in an
+    /// instrument's capture, and nothing in a simulator's.
+    pub glitch_s: Option<f64>,
+    /// Fill the record's `waves`, for a page to draw.
+    pub keeps_waves: bool,
+}

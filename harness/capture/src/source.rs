@@ -1,10 +1,17 @@
-//! What a waveform file is read as: a stream of changes of one-bit channels.
+//! What a waveform file is read as: a stream of changes of one-bit channels, and of samples
+//! of analogue ones.
 
 use crate::error::InputError;
 use std::ops::ControlFlow;
 
-/// The most one-bit signals that a file may declare.
-const MAX_CHANNELS: usize = 500_000;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Logic,
+    /// One bit of a vector.
+    BusBit,
+    /// Its values are volts.
+    Analog,
+}
 
 /// One name of a signal. A simulator gives a net several.
 pub struct Channel {
@@ -12,9 +19,14 @@ pub struct Channel {
     pub name: String,
     /// What a [`Sink`] knows the signal by.
     pub signal: usize,
+    pub kind: Kind,
 }
 
 impl Channel {
+    pub fn new(name: impl Into<String>, signal: usize, kind: Kind) -> Self {
+        Self { scope: "".into(), name: name.into(), signal, kind }
+    }
+
     pub fn path(&self) -> String {
         if self.scope.is_empty() {
             self.name.clone()
@@ -24,6 +36,14 @@ impl Channel {
     }
 }
 
+/// What wrote a file, which decides whether a glitch in it can be a probe's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Maker {
+    Instrument,
+    Simulator,
+    Unknown,
+}
+
 pub struct Layout {
     pub format: &'static str,
     pub channels: Vec<Channel>,
@@ -31,11 +51,48 @@ pub struct Layout {
     pub tick: f64,
     /// The time in seconds of tick 0.
     pub origin: f64,
-    /// A tick is one sample. Otherwise the sample period, if there is one, has to be inferred.
-    pub is_sampled: bool,
+    /// The sample period in ticks, if the file states it. Otherwise it is inferred, if there is one.
+    pub sample: Option<f64>,
+    pub maker: Maker,
+    /// If not, `tick` is arbitrary.
+    pub has_time_unit: bool,
+    /// What the user should know of how the file is read.
+    pub notes: Vec<String>,
 }
 
 impl Layout {
+    /// A tick for files that give seconds: finer than any analyser, and exact over a day.
+    pub const FINE_TICK: f64 = 1e-10;
+
+    /// An instrument's file that gives times.
+    pub fn timed(format: &'static str, channels: Vec<Channel>, tick: f64) -> Self {
+        let (origin, sample, maker) = (0.0, None, Maker::Instrument);
+        Self {
+            format,
+            channels,
+            tick,
+            origin,
+            sample,
+            maker,
+            has_time_unit: true,
+            notes: Vec::new(),
+        }
+    }
+
+    /// An instrument's file that counts samples.
+    pub fn sampled(format: &'static str, channels: Vec<Channel>, hz: f64) -> Self {
+        Self { sample: Some(1.0), ..Self::timed(format, channels, 1.0 / hz) }
+    }
+
+    pub fn seconds(&self, time: u64) -> f64 {
+        self.origin + time as f64 * self.tick
+    }
+
+    /// For each signal, whether `sink` wants it now.
+    pub fn watched_by(&self, sink: &dyn Sink) -> Vec<bool> {
+        (0..self.signals()).map(|signal| sink.watches(signal)).collect()
+    }
+
     pub fn signals(&self) -> usize {
         self.channels.iter().map(|channel| channel.signal + 1).max().unwrap_or(0)
     }
@@ -56,6 +113,16 @@ pub trait Sink {
 
     /// A signal's level, which may be the one that it had. An unknown level is not passed on.
     fn change(&mut self, time: u64, signal: usize, high: bool) -> ControlFlow<()>;
+
+    /// A sample of an analogue signal.
+    fn sample(&mut self, _time: u64, _signal: usize, _volts: f32) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// The record of one signal breaks off until its next value, or that of all until `resume`.
+    fn pause(&mut self, _time: u64, _signal: Option<usize>) {}
+
+    fn resume(&mut self, _time: u64) {}
 
     /// A signal whose edges may be offered many at a time.
     fn clock(&self) -> Option<usize> {
@@ -81,72 +148,4 @@ pub trait Source {
 
     /// Reads from the start, until the end or until the sink has had enough.
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError>;
-}
-
-/// A level as VCD and FST write it. An undriven line is pulled up.
-pub fn level(value: u8) -> Option<bool> {
-    match value.to_ascii_lowercase() {
-        b'0' | b'l' => Some(false),
-        b'1' | b'h' | b'z' => Some(true),
-        _ => None,
-    }
-}
-
-/// The scopes open at some point of a hierarchy, and the one-bit signals declared so far.
-#[derive(Default)]
-pub struct Hierarchy {
-    pub scopes: Vec<std::rc::Rc<str>>,
-    pub channels: Vec<Channel>,
-}
-
-impl Hierarchy {
-    const MAX_PATH: usize = 4096;
-
-    pub fn enter(&mut self, name: &str) -> Result<(), String> {
-        let path = self.scopes.last().map_or(name.into(), |outer| format!("{outer}.{name}"));
-        if path.len() > Self::MAX_PATH {
-            return Err(format!(
-                "a scope's path is longer than the limit of {} bytes",
-                Self::MAX_PATH
-            ));
-        }
-        self.scopes.push(path.into());
-        Ok(())
-    }
-
-    pub fn declare(&mut self, name: String, signal: usize) -> Result<(), String> {
-        if self.channels.len() == MAX_CHANNELS {
-            return Err(format!("has more one-bit signals than the limit of {MAX_CHANNELS}"));
-        }
-        let scope = self.scopes.last().cloned().unwrap_or_default();
-        self.channels.push(Channel { scope, name, signal });
-        Ok(())
-    }
-}
-
-/// A quantity such as `12.5 MHz` or `10ns`, in its base `unit`.
-pub fn quantity(text: &str, unit: &str) -> Option<f64> {
-    let text = text.trim().to_lowercase().replace(',', ".");
-    let (number, suffix) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let scale = match (suffix.trim().strip_suffix(unit).unwrap_or(suffix.trim()), unit) {
-        ("", _) => 1.0,
-        ("k", "hz") => 1e3,
-        ("m", "hz") => 1e6,
-        ("g", "hz") => 1e9,
-        ("m", "s") => 1e-3,
-        ("u" | "µ" | "μ", "s") => 1e-6,
-        ("n", "s") => 1e-9,
-        ("p", "s") => 1e-12,
-        ("f", "s") => 1e-15,
-        _ => return None,
-    };
-    Some(number.parse::<f64>().ok()? * scale).filter(|value| value.is_normal())
-}
-
-#[test]
-fn quantities_as_tools_write_them() {
-    let rates = ["12.5 MHz", "500kHz", "8000000", "0 Hz", "fast"].map(|text| quantity(text, "hz"));
-    assert_eq!(rates, [Some(12.5e6), Some(500e3), Some(8e6), None, None]);
-    assert_eq!(["10 ns", "1s"].map(|text| quantity(text, "s")), [Some(10.0 * 1e-9), Some(1.0)]);
 }

@@ -1,13 +1,14 @@
 //! Hands each item on as it is found, and keeps a summary of bounded size.
 
 use crate::atr::{RESERVED, explain_atr};
-use ruim_iso7816::t1::Block;
+use crate::entry::{Entry, Item};
 use ruim_iso7816::{WIRE_RULES, WireRule};
-use ruim_results::{Analysis, Exchange, Finding, Side, Unchecked};
+use ruim_results::{AnalysisRecord, Exchange, Finding, FindingCount, PpsExchange, Unchecked};
 use std::collections::BTreeMap;
 use std::io;
 
-const MAX_EXCHANGES: usize = 10_000;
+/// How many exchanges an analysis keeps for a page to show.
+pub const MAX_EXCHANGES: usize = 10_000;
 const MAX_ATRS: usize = 1000;
 const MAX_NOTES: usize = 100;
 const MAX_ERRORS_PER_RULE: u64 = 1000;
@@ -15,38 +16,9 @@ const MAX_WARNINGS_PER_RULE: u64 = 5;
 /// A card that never ends its ATR.
 const MAX_ATR_BYTES: usize = 256;
 
-/// One thing that a capture shows.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Item {
-    /// `is_warm` says that RST alone was seen to cause it.
-    Atr {
-        time_s: f64,
-        bytes: Vec<u8>,
-        is_warm: bool,
-    },
-    /// The response is empty if the card gave none.
-    Pps {
-        time_s: f64,
-        request: Vec<u8>,
-        response: Vec<u8>,
-    },
-    /// A sound block of T=1.
-    Block {
-        time_s: f64,
-        sender: Side,
-        block: Block,
-    },
-    Exchange(Exchange),
-    /// Characters that belong to no whole exchange.
-    Fragment {
-        time_s: f64,
-        bytes: Vec<u8>,
-    },
-}
-
 pub struct Transcript<'a> {
-    pub analysis: Analysis,
-    each: &'a mut dyn FnMut(Item) -> io::Result<()>,
+    pub analysis: AnalysisRecord,
+    each: &'a mut dyn FnMut(Entry) -> io::Result<()>,
     failure: Option<io::Error>,
     /// The last ATR and its clock frequency, held until it is sure to have ended.
     atr: Option<(Item, Option<f64>)>,
@@ -61,7 +33,7 @@ fn most_findings(is_error: bool) -> u64 {
 }
 
 impl<'a> Transcript<'a> {
-    pub fn new(each: &'a mut dyn FnMut(Item) -> io::Result<()>) -> Self {
+    pub fn new(each: &'a mut dyn FnMut(Entry) -> io::Result<()>) -> Self {
         let (analysis, counts) = Default::default();
         Self { analysis, each, failure: None, atr: None, atr_count: 0, fragments: 0, counts }
     }
@@ -70,11 +42,23 @@ impl<'a> Transcript<'a> {
         self.failure.is_some()
     }
 
-    pub fn item(&mut self, item: Item) {
+    pub fn entry(&mut self, entry: Entry) {
         self.release_atr();
         if self.failure.is_none() {
-            self.failure = (self.each)(item).err();
+            self.failure = (self.each)(entry).err();
         }
+    }
+
+    pub fn item(&mut self, item: Item) {
+        if let Item::Pps { time_s, request, response } = &item
+            && self.analysis.waves.pps.len() < MAX_ATRS
+        {
+            let mut pps = PpsExchange::default();
+            (pps.time, pps.request, pps.response) =
+                (*time_s, request.clone().into(), response.clone().into());
+            self.analysis.waves.pps.push(pps);
+        }
+        self.entry(Entry::Item(item));
     }
 
     pub fn atr(&mut self, time_s: f64, bytes: &[u8], is_warm: bool, clock_hz: Option<f64>) {
@@ -130,7 +114,11 @@ impl<'a> Transcript<'a> {
 
     /// Reports that the file ends before it should.
     pub fn cut(&mut self, how: String, time_s: f64) {
-        let message = format!("{how}; what comes before is decoded");
+        self.leave_out(format!("{how}; what comes before is decoded"), time_s);
+    }
+
+    /// Warns of a part of the file that is not decoded.
+    pub fn leave_out(&mut self, message: String, time_s: f64) {
         self.finding(Finding { time_s: Some(time_s), ..Finding::warning("capture-cut", message) });
     }
 
@@ -155,9 +143,18 @@ impl<'a> Transcript<'a> {
         }
     }
 
-    pub fn finish(mut self) -> io::Result<Analysis> {
+    pub fn finish(mut self) -> io::Result<AnalysisRecord> {
         self.release_atr();
         let Self { mut analysis, failure, counts, atr_count, fragments, .. } = self;
+        for ((rule, is_error), &count) in &counts {
+            if analysis.finding_counts.last().is_none_or(|last| last.rule != *rule) {
+                analysis.finding_counts.push(FindingCount::default());
+            }
+            if let Some(total) = analysis.finding_counts.last_mut() {
+                total.rule.clone_from(rule);
+                *(if *is_error { &mut total.errors } else { &mut total.warnings }) = count;
+            }
+        }
         for ((rule, is_error), count) in
             counts.into_iter().filter(|((_, is_error), count)| *count > most_findings(*is_error))
         {
@@ -190,6 +187,7 @@ impl<'a> Transcript<'a> {
                 self.finding(reserved.clone());
             }
             self.analysis.atrs.push(report);
+            self.analysis.waves.atr_times.push(*time_s);
         }
         self.item(item);
     }

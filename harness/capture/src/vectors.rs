@@ -1,6 +1,6 @@
 //! Writes a capture as a vector file, so that a failure in the field becomes a regression test.
 
-use crate::transcript::Item;
+use crate::entry::{Entry, Item};
 use ruim_iso7816::{Atr, Pps};
 use ruim_text::hex;
 use std::io::{self, Write};
@@ -21,6 +21,19 @@ impl<W: Write> VectorWriter<W> {
         )?;
         writeln!(out, "test {}", if name.is_empty() { "capture" } else { &name })?;
         Ok(Self { out, has_begun: false })
+    }
+
+    /// Writes an item, or the steps that a log implies and does not show.
+    pub fn write_entry(&mut self, entry: &Entry) -> io::Result<()> {
+        match entry {
+            Entry::Item(item) => self.write(item),
+            // A test starts with a reset anyway.
+            Entry::Reset if !self.has_begun => Ok(()),
+            Entry::Reset => writeln!(self.out, "reset"),
+            Entry::Selection(path) => path.selects().try_for_each(|command| {
+                writeln!(self.out, "{} {}", hex::spaced(&command[..5]), hex::upper(&command[5..]))
+            }),
+        }
     }
 
     pub fn write(&mut self, item: &Item) -> io::Result<()> {

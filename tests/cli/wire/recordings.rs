@@ -27,6 +27,38 @@ fn each_gives_its_published_exchanges() {
 }
 
 #[test]
+fn ringing_or_an_oscilloscopes_noise_changes_no_exchange() {
+    let Some(vcd) = outside_data("data/captures/sim_boot_io_only.vcd") else { return };
+    let expected = std::fs::read_to_string(vcd.with_file_name("sim_boot.expected.txt")).unwrap();
+    let vcd = std::fs::read_to_string(vcd).unwrap();
+    // In units of 10 ns.
+    let change = |line: &str| {
+        let (time, level) = line.strip_prefix('#')?.split_once(' ')?;
+        Some((time.parse::<u64>().ok()?, u64::from(level.starts_with('1'))))
+    };
+    let changes: Vec<_> = vcd.lines().filter_map(change).collect();
+    let bounces = changes.iter().map(|&(time, level)| {
+        format!("#{time} {level}!\n#{} {}!\n#{} {level}!\n", time + 4, 1 - level, time + 12)
+    });
+    let ringing = vcd[..vcd.find("\n#").unwrap() + 1].to_owned() + &bounces.collect::<String>();
+
+    let (mut scope, mut volts) = (String::from("Time [us],CH1\n"), 0.0);
+    for microsecond in 0..changes.last().unwrap().0 / 100 + 500 {
+        let level = changes[changes.partition_point(|change| change.0 <= 100 * microsecond) - 1].1;
+        volts += (0.1 + 2.8 * level as f64 - volts) * if level == 1 { 0.7 } else { 0.95 };
+        let noise = (microsecond * 7919 % 61) as f64 / 100.0 - 0.3;
+        scope += &format!("{microsecond},{:.2}\n", volts + noise);
+    }
+    for file in [ringing, scope] {
+        let scratch = Scratch::new();
+        assert_eq!(
+            scratch.write("a", file).ruim(&["analyze", "a", "--apdus"]).exits(0).stdout,
+            expected
+        );
+    }
+}
+
+#[test]
 fn a_real_handset_breaks_no_rule() {
     let Some(run) = analyze("captures/sim_boot.sr", &["--json", "-"]) else { return };
     let json = run.exits(0).json();

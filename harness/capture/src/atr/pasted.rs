@@ -7,19 +7,46 @@ use ruim_text::hex::{self, HexError};
 const MAX_BYTES: usize = 1024;
 const MAX_ATRS: usize = 100_000;
 
-/// Reads hex with whatever logs and source code put around it: a label such as `ATR:`, dashes,
-/// brackets, quotes or `\x`.
+/// Where the bytes start, after a label such as `ATR:`, `ATR(3):`, `< OK:` or `-> T=0,`.
+fn label_end(text: &str) -> usize {
+    let lower = text.to_ascii_lowercase();
+    let labels = ["atr", "ok:", "t=0,", "t=1,"];
+    let Some(end) = labels.iter().filter_map(|label| Some(lower.rfind(label)? + label.len())).max()
+    else {
+        return 0;
+    };
+    let rest = lower[end..].trim_start();
+    let length = rest.strip_prefix(['(', '[']).and_then(|rest| rest.split_once([')', ']']));
+    let rest = length
+        .map(|(_, rest)| rest)
+        .filter(|rest| rest.trim_start().starts_with([':', '=']))
+        .unwrap_or(rest);
+    text.len() - rest.trim_start_matches([':', '=', ' ', '\t']).len()
+}
+
+/// The bytes of a list in decimal, as Python and Java print it. No ATR in hex starts with 59 or 63.
+fn decimal_list(text: &str) -> Option<Vec<u8>> {
+    let numbers = text
+        .trim_matches(['[', ']', '{', '}', '(', ')', ' ', '\t', '\r', '\n', ';', '"'])
+        .split(',');
+    let byte =
+        |number: &str| number.trim().parse::<i16>().ok().filter(|byte| (-128..256).contains(byte));
+    let bytes: Vec<u8> =
+        numbers.map(|number| byte(number).map(|byte| byte as u8)).collect::<Option<_>>()?;
+    matches!(bytes[..], [0x3B | 0x3F, _, ..]).then_some(bytes)
+}
+
+/// Reads an ATR with whatever logs and source code put around it: a label such as `ATR:`, dashes,
+/// brackets, quotes or `\x`. It is in hex, or a list in decimal.
 pub fn parse_atr(text: &str) -> Result<Vec<u8>, HexError> {
-    let label = text.to_ascii_lowercase().find("atr").map_or(0, |at| {
-        let marks = text[at + 3..].find(|c: char| !matches!(c, ':' | '=' | ' ' | '\t'));
-        marks.map_or(text.len(), |length| at + 3 + length)
-    });
+    let label = label_end(text);
     // Each mark becomes as many spaces, so that an error's offset holds for the text as given.
     let bare = text[label..]
         .replace("\\x", "  ")
-        .replace(['-', '[', ']', '{', '}', '(', ')', '"', '\''], " ");
-    let bytes =
-        hex::parse(&bare).map_err(|error| HexError { offset: label + error.offset, ..error })?;
+        .replace("%20", "   ")
+        .replace(['-', '+', '[', ']', '{', '}', '(', ')', '"', '\''], " ");
+    let bytes = decimal_list(&text[label..]).map_or_else(|| hex::parse(&bare), Ok);
+    let bytes = bytes.map_err(|error| HexError { offset: label + error.offset, ..error })?;
     let message = match bytes.len() {
         0 => "expected an ATR in hex".into(),
         1..=MAX_BYTES => return Ok(bytes),
@@ -46,7 +73,8 @@ impl AtrList {
             if !line.contains(char::is_alphanumeric) {
                 continue;
             }
-            let has_ts = ["3B", "3F"].iter().any(|ts| line.to_uppercase().contains(ts));
+            let has_ts =
+                ["3B", "3F", "[59,", "[63,"].iter().any(|ts| line.to_uppercase().contains(ts));
             match parse_atr(line) {
                 Ok(_) if list.atrs.len() == MAX_ATRS => {
                     return Err(Located::at(
@@ -80,6 +108,13 @@ mod tests {
             "{ 0x3B, 0x10, 0x96 };",
             r"'\x3b\x10\x96'",
             "3b:10:96\r",
+            "< OK: 3B 10 96",
+            "ATR(3): 3b 10 96",
+            "[59, 16, 150]",
+            "[59, 16, -106]",
+            "https://smartcard-atr.apdu.fr/parse?ATR=3B+10%2096",
+            "00000012 [140000000000001] Card ATR: 3B 10 96 ",
+            "SCardConnect(\"Reader 0\", T=*) -> T=0, 3B1096",
         ] {
             assert_eq!(parse_atr(text).unwrap(), [0x3B, 0x10, 0x96], "{text}");
         }

@@ -1,16 +1,19 @@
 //! From changes of signals to events at the contacts.
 
 use super::clock::Counter;
+use super::glitches::Removed;
 use super::tuner::{Outcome, Timed, Tuner};
 use crate::source::{ClockRun, Sink};
 use crate::survey::{Contact, Plan};
 use ruim_iso7816::Event;
+use ruim_iso7816::monitor::Contacts;
 use std::ops::ControlFlow;
 
 const VCC: usize = 0;
-const CLK: usize = 1;
+pub const CLK: usize = 1;
 const RST: usize = 2;
 const IO: usize = 3;
+pub const NAMES: [&str; 4] = ["VCC", "CLK", "RST", "I/O"];
 
 pub struct Probe<'a, 'b> {
     signals: [Option<usize>; 4],
@@ -18,6 +21,11 @@ pub struct Probe<'a, 'b> {
     /// The levels at `time`, which take effect together when time moves on.
     next: [bool; 4],
     time: u64,
+    /// When the record broke off, if it has; all of it may be paused, or single contacts unknown.
+    gap_from: Option<u64>,
+    is_paused: bool,
+    is_unknown: [bool; 4],
+    pub removed: Removed,
     counter: Option<Counter>,
     tick: f64,
     origin: f64,
@@ -30,17 +38,69 @@ impl<'a, 'b> Probe<'a, 'b> {
             [plan.vcc, plan.clock.map(|clock| clock.contact), plan.rst, Some(plan.io)];
         let levels = contacts.map(|contact| contact.is_some_and(|contact| contact.starts_high));
         let signals = contacts.map(|contact| contact.map(|contact| contact.signal));
-        let counter = plan.clock.as_ref().map(Counter::new);
-        Self { signals, levels, next: levels, time: 0, counter, tick, origin, tuner }
+        let counter = plan.clock.map(|clock| Counter::new(&clock, plan.glitch.on_clock));
+        let (gap_from, is_paused, is_unknown, removed) = Default::default();
+        Self {
+            signals,
+            levels,
+            next: levels,
+            time: 0,
+            gap_from,
+            is_paused,
+            is_unknown,
+            removed,
+            counter,
+            tick,
+            origin,
+            tuner,
+        }
     }
 
-    pub fn finish(mut self, end: u64) -> Outcome {
+    pub fn levels(&self) -> [bool; 4] {
+        self.levels
+    }
+
+    #[inline]
+    pub fn contact(&self, signal: usize) -> Option<usize> {
+        self.signals.iter().position(|&known| known == Some(signal))
+    }
+
+    /// `may_end_at_edge` says that the file has a row for each change, and need have no other.
+    pub fn finish(mut self, end: u64, may_end_at_edge: bool) -> Outcome {
         self.apply();
-        self.time = end.max(self.time);
+        let end = end.max(self.time);
+        self.time = self.gap_from.unwrap_or(end);
         self.notice_stop();
         let hz = self.counter.as_ref().map(|counter| 1.0 / (counter.usual_period() * self.tick));
-        let end = self.timed(self.time, Event::Line { high: self.levels[IO] });
-        self.tuner.finish(end, hz)
+        let last = self.line_at(self.time);
+        if self.time < end {
+            self.tuner.note_gap(last.seconds, self.line_at(end).seconds);
+        }
+        self.tuner.finish(last, hz, may_end_at_edge && self.gap_from.is_none())
+    }
+
+    fn line_at(&self, time: u64) -> Timed {
+        self.timed(time, Event::Line { high: self.levels[IO] })
+    }
+
+    #[inline]
+    fn advance(&mut self, time: u64) {
+        if time != self.time {
+            self.apply();
+            self.time = time;
+        }
+    }
+
+    /// Takes the levels after a gap as they are, since it is not known when they changed.
+    #[cold]
+    fn end_gap(&mut self, from: u64) {
+        (self.gap_from, self.levels) = (None, self.next);
+        let level = |contact: usize| self.signals[contact].map(|_| self.levels[contact]);
+        let (vcc, rst) = (level(VCC), level(RST));
+        let clock =
+            self.counter.as_mut().map(|counter| counter.resume(self.time, self.levels[CLK]));
+        let contacts = Contacts { vcc, rst, clock, io: self.levels[IO] };
+        self.tuner.skip_gap(self.line_at(from), self.line_at(self.time), contacts);
     }
 
     fn timed(&self, time: u64, event: Event) -> Timed {
@@ -76,7 +136,12 @@ impl<'a, 'b> Probe<'a, 'b> {
     /// Applies changes of one instant in the order that is legal, if any is.
     #[inline]
     fn apply(&mut self) {
-        if self.levels == self.next {
+        if let Some(from) = self.gap_from {
+            if !self.is_paused && self.is_unknown == [false; 4] {
+                self.end_gap(from);
+            }
+            return;
+        } else if self.levels == self.next {
             return;
         }
         self.notice_stop();
@@ -84,7 +149,13 @@ impl<'a, 'b> Probe<'a, 'b> {
         self.levels = now;
         let clock_starts = self.counter.as_mut().is_some_and(|counter| {
             counter.is_high = now[CLK];
-            now[CLK] && !before[CLK] && counter.rise(self.time)
+            if now[CLK] == before[CLK] {
+                return false;
+            } else if counter.is_ringing(self.time, now[CLK]) {
+                self.removed.add(CLK, self.time);
+                return false;
+            }
+            now[CLK] && counter.rise(self.time)
         });
         let gets_power = now[VCC] && !before[VCC];
         if gets_power {
@@ -116,15 +187,32 @@ impl Sink for Probe<'_, '_> {
         self.signals.contains(&Some(signal))
     }
 
+    #[inline]
     fn change(&mut self, time: u64, signal: usize, high: bool) -> ControlFlow<()> {
-        if let Some(contact) = self.signals.iter().position(|&known| known == Some(signal)) {
-            if time != self.time {
-                self.apply();
-                self.time = time;
-            }
-            self.next[contact] = high;
+        if let Some(contact) = self.contact(signal) {
+            self.advance(time);
+            (self.next[contact], self.is_unknown[contact]) = (high, false);
         }
         if self.tuner.has_failed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn pause(&mut self, time: u64, signal: Option<usize>) {
+        let contact = signal.map(|signal| self.contact(signal));
+        if contact == Some(None) {
+            return;
+        }
+        self.advance(time);
+        self.apply();
+        self.gap_from.get_or_insert(time);
+        match contact.flatten() {
+            Some(contact) => self.is_unknown[contact] = true,
+            None => self.is_paused = true,
+        }
+    }
+
+    fn resume(&mut self, time: u64) {
+        self.advance(time);
+        self.is_paused = false;
     }
 
     fn clock(&self) -> Option<usize> {

@@ -1,7 +1,10 @@
 //! Passes what the monitor saw to the transcript, with its clocks turned into seconds.
 
-use crate::transcript::{Item, Transcript};
-use ruim_iso7816::{ClockStop, Event, Monitor, Observation};
+use super::waves::WaveRecorder;
+use crate::entry::Item;
+use crate::transcript::Transcript;
+use ruim_iso7816::monitor::Contacts;
+use ruim_iso7816::{ClockStop, Event, Monitor, Observation, WireRule};
 use ruim_results::{Exchange, Finding, Side};
 use std::collections::VecDeque;
 
@@ -19,6 +22,9 @@ struct Mark {
 pub struct Relay<'a, 'b> {
     pub transcript: &'a mut Transcript<'b>,
     marks: VecDeque<Mark>,
+    waves: Option<WaveRecorder>,
+    /// If the edges are made up: the only rules whose findings mean anything.
+    pub only_rules: Option<&'static [WireRule]>,
     counts_clock: bool,
     in_reset: bool,
     /// RST has fallen since the last ATR, with power and clock kept.
@@ -28,10 +34,16 @@ pub struct Relay<'a, 'b> {
 }
 
 impl<'a, 'b> Relay<'a, 'b> {
-    pub fn new(transcript: &'a mut Transcript<'b>, counts_clock: bool) -> Self {
+    pub fn new(
+        transcript: &'a mut Transcript<'b>,
+        counts_clock: bool,
+        waves: Option<WaveRecorder>,
+    ) -> Self {
         Self {
             transcript,
             marks: VecDeque::new(),
+            waves,
+            only_rules: None,
             counts_clock,
             in_reset: false,
             is_warm: false,
@@ -40,11 +52,30 @@ impl<'a, 'b> Relay<'a, 'b> {
         }
     }
 
-    pub fn mark(&mut self, clocks: f64, seconds: f64, hz: f64, event: Event) {
+    pub fn record(&mut self, seconds: f64, event: Event) {
+        self.waves.iter_mut().for_each(|waves| waves.record(seconds, event));
+    }
+
+    pub fn record_levels(&mut self, seconds: f64, contacts: Contacts) {
+        self.waves.iter_mut().for_each(|waves| waves.record_levels(seconds, contacts));
+    }
+
+    pub fn finish(&mut self, end: f64) {
+        if let Some(waves) = self.waves.take() {
+            waves.finish(end, &mut self.transcript.analysis.waves);
+        }
+    }
+
+    /// Ties a time of the monitor to the capture's.
+    pub fn mark(&mut self, clocks: f64, seconds: f64, hz: f64) {
         if self.marks.len() == MARKS {
             self.marks.pop_front();
         }
         self.marks.push_back(Mark { clocks, seconds, hz });
+    }
+
+    /// Follows the contacts, to tell a warm reset and to count clock stops.
+    pub fn follow(&mut self, event: Event) {
         let has_talked = self.transcript.analysis.characters > 0;
         match event {
             Event::Rst(false) => (self.in_reset, self.is_warm) = (true, has_talked),
@@ -76,8 +107,10 @@ impl<'a, 'b> Relay<'a, 'b> {
             match observation {
                 Observation::Character(_) => self.transcript.analysis.characters += 1,
                 Observation::Atr { cycle, atr } => {
-                    let (time_s, hz) =
-                        (self.seconds(cycle as f64), self.marks.back().map(|mark| mark.hz));
+                    let (time_s, hz) = (
+                        self.seconds(cycle as f64),
+                        self.marks.back().map(|mark| mark.hz).filter(|_| self.only_rules.is_none()),
+                    );
                     self.transcript.atr(time_s, atr.bytes(), std::mem::take(&mut self.is_warm), hz);
                     self.last_atr = atr.bytes().into();
                 }
@@ -112,6 +145,16 @@ impl<'a, 'b> Relay<'a, 'b> {
         if let Some(levels) = stop_levels {
             monitor.allow_clock_stop(levels);
         }
+        if self.waves.is_some() {
+            self.keep_details(monitor);
+        }
+    }
+
+    fn keep_details(&mut self, monitor: &mut Monitor) {
+        let Some(mut waves) = self.waves.take() else { return };
+        let hz = self.marks.back().map_or(1.0, |mark| mark.hz);
+        waves.add(monitor.take_details(), |clocks| self.seconds(clocks), hz);
+        self.waves = Some(waves);
     }
 
     /// What byte 14 of a directory's response says of clock stop (GSM 11.11, 9.2.1).
@@ -145,6 +188,12 @@ impl<'a, 'b> Relay<'a, 'b> {
     }
 
     pub fn finding(&mut self, mut finding: Finding) {
+        if let Some(rules) = self.only_rules {
+            if !rules.iter().any(|rule| rule.id() == finding.rule) {
+                return;
+            }
+            finding.snippet = None;
+        }
         finding.time_s = finding.cycle.map(|cycle| self.seconds(cycle as f64));
         if !self.counts_clock {
             finding.cycle = None;

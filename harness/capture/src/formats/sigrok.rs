@@ -2,21 +2,21 @@
 
 mod samples;
 
+use super::archive::{Archive, damaged};
+use super::streams::{MAX_CHANNELS, Streams, volts};
+use super::{Input, Opened, waveform};
 use crate::error::InputError;
-use crate::source::{Channel, Ending, Layout, Sink, Source, quantity};
+use crate::quantity::{Unit, quantity};
+use crate::source::{Channel, Ending, Kind, Layout, Sink, Source};
 use samples::Scanner;
 use std::collections::HashMap;
-use std::fs::File;
 use std::io::{BufReader, Read};
-use zip::ZipArchive;
 
-const MAX_METADATA: u64 = 1 << 20;
 const MAX_SAMPLE_BYTES: usize = 8;
-/// Deflate cannot pack more tightly than 1032 to 1, so beyond this members share their bytes.
-const MAX_EXPANSION: u64 = 1100;
 
-pub struct Archive {
-    zip: ZipArchive<BufReader<File>>,
+/// The logic channels of a session.
+struct Logic {
+    archive: Archive,
     layout: Layout,
     sample_bytes: usize,
     /// The members that hold samples, in order, up to any that is missing.
@@ -24,42 +24,40 @@ pub struct Archive {
     missing: Option<String>,
 }
 
-/// The keys of the first device in the metadata.
-fn read_metadata(
-    zip: &mut ZipArchive<impl Read + std::io::Seek>,
-) -> Result<HashMap<String, String>, InputError> {
-    let member = zip.by_name("metadata").map_err(|_| "is a zip archive, but no sigrok session: it has no metadata; export the capture as CSV or VCD")?;
-    let mut bytes = Vec::new();
-    if member.take(MAX_METADATA + 1).read_to_end(&mut bytes)? as u64 > MAX_METADATA {
-        return Err(format!("its metadata is larger than the limit of {MAX_METADATA} bytes").into());
+pub fn open(input: &Input) -> Opened {
+    let Some(mut archive) = Archive::with_member(input, "metadata")? else { return Ok(None) };
+    let keys = archive.keys("metadata")?;
+    let stated = keys.get("samplerate").map_or("", String::as_str);
+    let hz = quantity(stated, Unit::Hertz).or(input.settings.sample_hz);
+    let hz = hz.ok_or(format!("expected a samplerate in its metadata, found {stated:?}"))?;
+
+    // Analogue channels are numbered on from the logic ones.
+    let named = |number| Some((number, keys.get(&format!("analog{number}"))?));
+    let analog: Vec<_> = (1..=2 * MAX_CHANNELS).filter_map(named).take(MAX_CHANNELS).collect();
+    let is_io =
+        |name: &String| input.options.io.as_ref().is_some_and(|io| io.eq_ignore_ascii_case(name));
+    let wants_analog = !keys.contains_key("unitsize")
+        || input.settings.threshold_v.is_some()
+        || analog.iter().any(|(_, name)| is_io(name));
+    if analog.is_empty() || !wants_analog {
+        let mut logic = Logic::open(archive, &keys, hz)?;
+        let note = "the analogue channels are not read; name one with --io to read them in place of the logic ones";
+        logic.layout.notes.extend((!analog.is_empty()).then(|| note.into()));
+        return waveform(logic);
     }
-    let mut keys = HashMap::new();
-    for (key, value) in ruim_text::decode(&bytes).lines().filter_map(|line| line.split_once('=')) {
-        keys.entry(key.trim().to_lowercase()).or_insert(value.trim().into());
-    }
-    Ok(keys)
+    let chunks_of =
+        |(number, _): &_| archive.numbered(1, |chunk| format!("analog-1-{number}-{chunk}"));
+    let chunks: Vec<_> = analog.iter().map(chunks_of).collect();
+    let channels =
+        (0..).zip(analog).map(|(signal, (_, name))| Channel::new(name, signal, Kind::Analog));
+    let layout = Layout::sampled("sigrok", channels.collect(), hz);
+    let open = move |signal: usize| Ok(volts(BufReader::new(archive.joined(&chunks[signal])?)));
+    waveform(Streams { layout, open })
 }
 
-impl Archive {
-    pub fn open(file: File) -> Result<Self, InputError> {
-        let packed = file.metadata()?.len();
-        let mut zip = ZipArchive::new(BufReader::new(file))
-            .map_err(|error| format!("is a damaged or unfinished zip archive: {error}"))?;
-        if zip
-            .decompressed_size()
-            .is_some_and(|size| size > u128::from(packed) * u128::from(MAX_EXPANSION))
-        {
-            return Err(format!(
-                "expands to more than {MAX_EXPANSION} times its size, which no real capture does"
-            )
-            .into());
-        }
-        let keys = read_metadata(&mut zip)?;
+impl Logic {
+    fn open(archive: Archive, keys: &HashMap<String, String>, hz: f64) -> Result<Self, InputError> {
         let value = |key| keys.get(key).map_or("", String::as_str);
-        let rate = quantity(value("samplerate"), "hz").ok_or(format!(
-            "expected a samplerate in its metadata, found {:?}",
-            value("samplerate")
-        ))?;
         let sample_bytes = (value("unitsize").parse().ok())
             .filter(|size| (1..=MAX_SAMPLE_BYTES).contains(size))
             .ok_or(format!(
@@ -67,30 +65,26 @@ impl Archive {
                 value("unitsize")
             ))?;
         let channel = |signal| {
-            let name = keys.get(&format!("probe{}", signal + 1))?.clone();
-            Some(Channel { scope: "".into(), name, signal })
+            Some(Channel::new(keys.get(&format!("probe{}", signal + 1))?, signal, Kind::Logic))
         };
         let channels = (0..8 * sample_bytes).filter_map(channel).collect();
 
         let stem = value("capturefile");
-        let exists = |name: &String| zip.index_for_name(name).is_some();
-        let mut chunks: Vec<String> =
-            (1..).map(|number| format!("{stem}-{number}")).take_while(exists).collect();
-        let next = format!("{stem}-{}", chunks.len() + 1);
-        let is_later = |number| exists(&format!("{stem}-{number}"));
+        let name = |number| format!("{stem}-{number}");
+        let mut chunks = archive.numbered(1, name);
+        let mut later = (chunks.len() + 2..).take(archive.zip.len());
         let missing =
-            (chunks.len() + 2..chunks.len() + 2 + zip.len()).any(is_later).then_some(next);
-        chunks.extend(Some(stem.into()).filter(|name| chunks.is_empty() && exists(name)));
+            later.any(|number| archive.has(&name(number))).then(|| name(chunks.len() + 1));
+        chunks.extend((chunks.is_empty() && archive.has(stem)).then(|| stem.into()));
         if chunks.is_empty() {
             return Err(format!("has no logic samples: {stem}-1 is missing").into());
         }
-        let layout =
-            Layout { format: "sigrok", channels, tick: 1.0 / rate, origin: 0.0, is_sampled: true };
-        Ok(Self { zip, layout, sample_bytes, chunks, missing })
+        let layout = Layout::sampled("sigrok", channels, hz);
+        Ok(Self { archive, layout, sample_bytes, chunks, missing })
     }
 }
 
-impl Source for Archive {
+impl Source for Logic {
     fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -98,12 +92,14 @@ impl Source for Archive {
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<Ending, InputError> {
         let mut scanner = Scanner::new(self.sample_bytes, sink);
         for name in &self.chunks {
-            let damaged =
-                |error: &dyn std::fmt::Display| format!("its member {name} is damaged: {error}");
-            let member = self.zip.by_name(name).map_err(|error| damaged(&error))?;
+            let member = self.archive.zip.by_name(name).map_err(|error| damaged(name, error))?;
             // One byte past the stated size, so that the end is reached and the checksum tested.
             let limit = member.size().saturating_add(1);
-            if scanner.read(&mut member.take(limit)).map_err(|error| damaged(&error))?.is_break() {
+            if scanner
+                .read(&mut member.take(limit))
+                .map_err(|error| damaged(name, error))?
+                .is_break()
+            {
                 break;
             }
         }

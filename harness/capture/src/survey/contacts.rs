@@ -3,16 +3,18 @@
 use super::names::{self, Role};
 use super::sampling::{self, Sampling};
 use super::trace::Trace;
-use super::{Clock, Contact, Plan};
+use super::{Clock, Contact, Glitch, Plan, may_go_with};
 use crate::error::InputError;
 use crate::fit::{self, Start};
-use crate::source::Layout;
+use crate::source::{Channel, Kind, Layout, Maker};
 use ruim_iso7816::Rate;
 use ruim_results::Field;
 use std::cmp::Reverse;
 
 /// With fewer samples a period, a clock with a duty cycle of 40 % loses edges.
 const SAMPLES_PER_CLOCK: f64 = 2.5;
+/// With fewer than this, the bounces of a clock that rings on most edges cannot be told from its edges.
+const SAMPLES_PER_RINGING_CLOCK: f64 = 16.0;
 /// The latest that TS may come after RST, in clocks, and a tenth more.
 const RESET_TO_TS: f64 = 44_000.0;
 
@@ -26,6 +28,7 @@ pub struct Chooser<'a> {
     pub traces: &'a [Option<Trace>],
     pub forced: Vec<(Role, usize)>,
     pub start: u64,
+    pub glitch: Glitch,
     pub summary: Vec<Field>,
     pub notes: Vec<String>,
 }
@@ -34,27 +37,30 @@ impl<'a> Chooser<'a> {
     pub fn plan(mut self) -> Result<Plan, InputError> {
         self.summary.push(Field::new("format", self.layout.format));
         let (io, traffic) = self.choose_io()?;
-        let line = self.trace(io.0);
-        let scope = Some(&*self.layout.channels[io.0].scope);
-        let clk = self.choose_clock(io.0, traffic, scope);
-        let sampling = match self.layout.is_sampled {
-            true => Sampling { period: Some(1.0), blur: 1.0 },
-            false => sampling::infer(line, clk.map(|clk| self.trace(clk.0)), self.layout.tick),
+        let first = traffic.map(|(_, start)| start);
+        self.glitch = self.glitch.under(first, self.layout);
+        let (line, io_channel) = (self.steady_trace(io.0), &self.layout.channels[io.0]);
+        let clk = self.choose_clock(io_channel, traffic);
+        let clock_trace = clk.map(|clk| self.clock_trace(clk.0));
+        let sampling = match self.layout.sample {
+            Some(period) => Sampling { period: Some(period), blur: period },
+            None => sampling::infer(&line, clock_trace.as_ref(), self.layout.tick),
         };
-        let is_synchronous =
-            traffic.is_none() && clk.is_some_and(|clk| is_shifted_out(line, self.trace(clk.0)));
+        let is_synchronous = traffic.is_none()
+            && clock_trace.is_some_and(|clock| is_shifted_out(self.trace(io.0), &clock));
         let rst = self
-            .choose_steady(Role::Rst, traffic, scope)
+            .choose_steady(Role::Rst, traffic, io_channel)
             .or_else(|| self.behaves_as_reset(io.0, clk, traffic, sampling.blur));
-        let vcc = self.choose_steady(Role::Vcc, traffic, scope);
+        let vcc = self.choose_steady(Role::Vcc, traffic, io_channel);
 
         let io = self.adopt(Role::Io, io);
         let clock = clk.and_then(|clk| self.adopt_clock(clk, traffic, sampling));
         let (rst, vcc) =
             (rst.map(|rst| self.adopt(Role::Rst, rst)), vcc.map(|vcc| self.adopt(Role::Vcc, vcc)));
-        if let Some(period) = sampling.period.filter(|_| clock.is_none_or(|clock| !clock.is_exact))
-        {
-            let inferred = if self.layout.is_sampled { "" } else { ", inferred from the edges" };
+        let sample_period = sampling.period.filter(|_| clock.is_none_or(|clock| !clock.is_exact));
+        if let Some(period) = sample_period.filter(|_| self.layout.has_time_unit) {
+            let inferred =
+                if self.layout.sample.is_some() { "" } else { ", inferred from the edges" };
             let megahertz = (1.0 / (period * self.layout.tick)).round() / 1e6;
             self.summary.push(Field::new("sample rate", format!("{megahertz} MHz{inferred}")));
         }
@@ -64,6 +70,8 @@ impl<'a> Chooser<'a> {
             rst,
             vcc,
             blur: sampling.blur,
+            glitch: self.glitch.if_sampled(self.layout, sample_period),
+            traffic: first,
             start: self.start,
             is_synchronous,
             summary: self.summary,
@@ -76,27 +84,41 @@ impl<'a> Chooser<'a> {
         self.traces[self.layout.channels[channel].signal].as_ref().unwrap_or(&FLAT)
     }
 
+    fn steady_trace(&self, channel: usize) -> Trace {
+        self.trace(channel).without_glitches(self.glitch.width)
+    }
+
+    fn clock_trace(&self, channel: usize) -> Trace {
+        self.trace(channel).without_ringing(self.glitch.on_clock)
+    }
+
     fn forced(&self, role: Role) -> Option<Choice> {
         self.forced.iter().find(|forced| forced.0 == role).map(|forced| (forced.1, "as given"))
     }
 
-    /// Every channel that changed, those with suitable names first, each signal once.
-    fn candidates(&self, role: Role, scope: Option<&str>) -> Vec<Choice> {
+    /// Every channel other than `io` that changed, those with suitable names first, each signal once.
+    fn candidates(&self, role: Role, io: Option<&Channel>) -> Vec<Choice> {
         let named =
-            names::ranked(self.layout, role, scope).into_iter().map(|channel| (channel, BY_NAME));
+            names::ranked(self.layout, role, io).into_iter().map(|channel| (channel, BY_NAME));
         let all = (0..self.layout.channels.len()).map(|channel| (channel, "by behaviour"));
         let mut seen = std::collections::HashSet::new();
         let is_new = |&(channel, _): &Choice| {
             !self.trace(channel).edges.is_empty()
+                && io.is_none_or(|io| {
+                    io.signal != self.layout.channels[channel].signal
+                        && may_go_with(&self.layout.channels[channel], io)
+                })
                 && seen.insert(self.layout.channels[channel].signal)
         };
         named.chain(all).filter(is_new).collect()
     }
 
     fn choose_io(&self) -> Result<(Choice, Traffic), InputError> {
-        let blur = f64::from(u8::from(self.layout.is_sampled));
-        let examine =
-            |choice: Choice| (choice, self.trace(choice.0).find_traffic(self.start, blur));
+        let blur = self.layout.sample.unwrap_or(0.0);
+        let is_whole_net = |choice: &Choice| self.layout.channels[choice.0].kind != Kind::BusBit;
+        let examine = |choice: Choice| {
+            (choice, self.trace(choice.0).find_traffic(self.start, blur, self.glitch.width))
+        };
         if let Some(forced) = self.forced(Role::Io) {
             return Ok(examine(forced));
         }
@@ -105,7 +127,12 @@ impl<'a> Chooser<'a> {
         let merit = |(choice, traffic): &(Choice, Traffic)| {
             let trace = self.trace(choice.0);
             let talks = traffic.is_some_and(|(_, start)| trace.is_conversation(start));
-            (choice.1 == BY_NAME, talks, trace.edges.len())
+            (
+                choice.1 == BY_NAME,
+                talks,
+                is_whole_net(choice),
+                self.steady_trace(choice.0).edges.len(),
+            )
         };
         let talking =
             candidates.iter().copied().map(examine).filter(|(_, traffic)| traffic.is_some());
@@ -116,8 +143,9 @@ impl<'a> Chooser<'a> {
             return Ok(best);
         }
         // No characters yet: the name decides, or else being the busiest signal that is no clock.
-        let restless =
-            candidates.into_iter().filter(|choice| self.trace(choice.0).clock_period().is_none());
+        let restless = candidates
+            .into_iter()
+            .filter(|choice| is_whole_net(choice) && self.trace(choice.0).clock_period().is_none());
         let busiest = restless.max_by_key(|choice| self.trace(choice.0).edges.len());
         let choice = named.or(busiest.filter(|choice| self.trace(choice.0).edges.len() >= 6));
         let unknown = || {
@@ -129,33 +157,28 @@ impl<'a> Chooser<'a> {
         Ok((choice.ok_or_else(unknown)?, None))
     }
 
-    fn choose_clock(&self, io: usize, traffic: Traffic, scope: Option<&str>) -> Option<Choice> {
-        let mut candidates = self.candidates(Role::Clk, scope);
-        candidates.retain(|choice| {
-            self.layout.channels[choice.0].signal != self.layout.channels[io].signal
-        });
-        let period = |choice: &Choice| self.trace(choice.0).clock_period();
+    fn choose_clock(&self, io: &Channel, traffic: Traffic) -> Option<Choice> {
+        let candidates = self.candidates(Role::Clk, Some(io));
+        let period = |choice: &Choice| self.clock_trace(choice.0).clock_period();
         let fits = |choice: &&Choice| {
             period(choice)
                 .is_some_and(|period| traffic.is_none_or(|(_, start)| is_standard(start, period)))
         };
-        let named = candidates.iter().find(|choice| choice.1 == BY_NAME);
+        // If no clock fits, the card may keep a wrong rate, which only its own clock can show.
+        let named = candidates.iter().find(|choice| {
+            choice.1 == BY_NAME && !names::is_system_clock(&self.layout.channels[choice.0], io)
+        });
         self.forced(Role::Clk).or(candidates.iter().find(fits).or(named).copied())
     }
 
     /// RST or VCC by name. It must be high while characters flow, or it is something else.
-    fn choose_steady(
-        &mut self,
-        role: Role,
-        traffic: Traffic,
-        scope: Option<&str>,
-    ) -> Option<Choice> {
+    fn choose_steady(&mut self, role: Role, traffic: Traffic, io: &Channel) -> Option<Choice> {
         if let Some(forced) = self.forced(role) {
             return Some(forced);
         }
-        let named = names::ranked(self.layout, role, scope);
+        let named = names::ranked(self.layout, role, Some(io));
         let is_plausible = |&channel: &usize| {
-            let trace = self.trace(channel);
+            let trace = self.steady_trace(channel);
             let is_watched = self.traces[self.layout.channels[channel].signal].is_some();
             is_watched
                 && traffic.is_none_or(|(time, _)| {
@@ -182,7 +205,7 @@ impl<'a> Chooser<'a> {
         traffic: Traffic,
         blur: f64,
     ) -> Option<Choice> {
-        let (line, (talk, _)) = (self.trace(io), traffic?);
+        let (line, (talk, _)) = (self.steady_trace(io), traffic?);
         let clock_start = clk.and_then(|clk| self.trace(clk.0).rises().nth(8));
         let is_release = |trace: &Trace, rise: u64| {
             let edges = line.edges_from_fall(rise);
@@ -198,14 +221,17 @@ impl<'a> Chooser<'a> {
             is_in_time && trace.is_high_at(edges[0] as u64)
         };
         let release = |choice: Choice| {
-            let trace = Some(self.trace(choice.0))
+            let trace = Some(self.steady_trace(choice.0))
                 .filter(|trace| trace.edges.len() <= 64 && trace.is_high_at(talk))?;
-            let is_other = self.layout.channels[choice.0].signal != self.layout.channels[io].signal;
-            let rise = trace.rises().find(|&rise| is_other && is_release(trace, rise))?;
+            let rise = trace.rises().find(|&rise| is_release(&trace, rise))?;
             let first_atr = Reverse(line.edges.partition_point(|&edge| edge <= rise));
             Some((first_atr, rise, choice.0))
         };
-        let latest = self.candidates(Role::Rst, None).into_iter().filter_map(release).max();
+        let latest = self
+            .candidates(Role::Rst, Some(&self.layout.channels[io]))
+            .into_iter()
+            .filter_map(release)
+            .max();
         latest.map(|(.., channel)| (channel, "by behaviour"))
     }
 
@@ -222,16 +248,23 @@ impl<'a> Chooser<'a> {
         traffic: Traffic,
         sampling: Sampling,
     ) -> Option<Clock> {
-        let trace = self.trace(choice.0);
+        let trace = self.clock_trace(choice.0);
+        let rings =
+            trace.has_pulse_under(self.glitch.on_clock) && self.layout.maker == Maker::Instrument;
+        let rings_often = 5 * self.trace(choice.0).edges.len() > 6 * trace.edges.len();
+        let least_samples = if rings_often { SAMPLES_PER_RINGING_CLOCK } else { SAMPLES_PER_CLOCK };
         let is_countable = |&period: &f64| {
             // Sampled too slowly, a clock shows as a slower one, which the characters do not fit.
             let true_period = traffic
                 .filter(|(_, start)| start.is_atr)
                 .map_or(period, |(_, start)| start.fit.etu / Rate::DEFAULT.clocks_per_etu());
             let fits = traffic.is_none_or(|(_, start)| start.is_atr || is_standard(start, period));
-            sampling
-                .period
-                .is_none_or(|sample| fits && period.min(true_period) >= SAMPLES_PER_CLOCK * sample)
+            // Ringing on every edge reads as a faster clock.
+            let is_ringing = rings && traffic.is_some_and(|(_, start)| !is_standard(start, period));
+            !is_ringing
+                && sampling
+                    .period
+                    .is_none_or(|sample| fits && period.min(true_period) >= least_samples * sample)
         };
         let Some(period) = trace.clock_period().filter(is_countable) else {
             let name = self.layout.channels[choice.0].path();
@@ -242,10 +275,10 @@ impl<'a> Chooser<'a> {
             (other as f64 - period).abs() > (period / 20.0).min(1.0)
                 && (other as f64) < 2.0 * period
         };
-        let is_exact = !self.layout.is_sampled && !trace.periods().any(is_off);
+        let is_exact = self.layout.sample.is_none() && !trace.periods().any(is_off);
         // A simulation begins at time 0; any other capture may have missed the clock's start.
         let starts_running = ((trace.edges[0] - self.start) as f64) < 2.0 * period
-            && !(is_exact && self.start == 0 && self.layout.format != "CSV");
+            && !(is_exact && self.start == 0 && self.layout.maker != Maker::Instrument);
         Some(Clock { contact: self.adopt(Role::Clk, choice), period, starts_running, is_exact })
     }
 }

@@ -2,14 +2,17 @@
 
 mod contacts;
 mod names;
+mod noise;
 mod sampling;
 mod trace;
 
 use crate::error::InputError;
-use crate::options::Options;
-use crate::source::{Channel, Layout, Sink, Source};
+use crate::fit::Start;
+use crate::options::{Options, Settings};
+use crate::source::{Channel, Kind, Layout, Sink, Source};
 use contacts::Chooser;
 use names::Role;
+pub use noise::Glitch;
 use ruim_results::Field;
 use std::ops::ControlFlow;
 use trace::Trace;
@@ -43,6 +46,9 @@ pub struct Plan {
     pub vcc: Option<Contact>,
     /// How far sampling may have moved an edge, in ticks.
     pub blur: f64,
+    pub glitch: Glitch,
+    /// How the first characters read.
+    pub traffic: Option<Start>,
     /// The tick at which the capture begins.
     pub start: u64,
     /// I/O changes in step with CLK, a bit a clock, and shows no characters.
@@ -59,6 +65,7 @@ struct Survey {
     /// The time of the first change.
     start: Option<u64>,
     blur: f64,
+    glitch: f64,
 }
 
 impl Sink for Survey {
@@ -71,12 +78,12 @@ impl Sink for Survey {
         let Some(Some(trace)) = self.traces.get_mut(signal) else {
             return ControlFlow::Continue(());
         };
-        let has_filled = !trace.is_full() && trace.add(time, high, start);
+        let has_filled = !trace.is_full() && trace.add(time, high, start, self.glitch);
         let may_be_io = self.named_io.is_none_or(|named| named == signal);
         if has_filled
             && may_be_io
             && trace
-                .find_traffic(start, self.blur)
+                .find_traffic(start, self.blur, self.glitch)
                 .is_some_and(|(_, traffic)| trace.is_conversation(traffic))
         {
             return ControlFlow::Break(());
@@ -86,8 +93,20 @@ impl Sink for Survey {
 }
 
 impl Plan {
-    pub fn survey(source: &mut dyn Source, options: &Options) -> Result<Self, InputError> {
+    /// Each contact that is on record, by name, with its signal.
+    pub fn contacts(&self) -> Vec<(&'static str, usize)> {
+        let contacts = [Some(self.io), self.clock.map(|clock| clock.contact), self.rst, self.vcc];
+        let named = |(role, contact): (Role, Option<Contact>)| Some((role.name(), contact?.signal));
+        Role::ALL.into_iter().zip(contacts).filter_map(named).collect()
+    }
+
+    pub fn survey(
+        source: &mut dyn Source,
+        options: &Options,
+        settings: &Settings,
+    ) -> Result<Self, InputError> {
         let layout = source.layout();
+        let glitch = Glitch::at_most(layout, settings);
         let given = [(Role::Io, &options.io), (Role::Clk, &options.clk), (Role::Rst, &options.rst)];
         let mut forced = Vec::new();
         for (role, name) in given {
@@ -104,7 +123,8 @@ impl Plan {
             traces: std::iter::repeat_with(|| None).take(layout.signals()).collect(),
             named_io: named_io.map(|index| layout.channels[index].signal),
             start: None,
-            blur: f64::from(u8::from(layout.is_sampled)),
+            blur: layout.sample.unwrap_or(0.0),
+            glitch: glitch.width,
         };
         let forced_channels = forced.iter().map(|&(_, index)| &layout.channels[index]);
         for channel in forced_channels.chain(worth_watching(layout, named_io)).take(MAX_WATCHED) {
@@ -117,8 +137,9 @@ impl Plan {
             traces: &survey.traces,
             forced,
             start,
+            glitch,
             summary: Vec::new(),
-            notes: Vec::new(),
+            notes: layout.notes.clone(),
         }
         .plan()
     }
@@ -126,15 +147,19 @@ impl Plan {
 
 /// With I/O known by name, only its neighbours and other likely names; else everything.
 fn worth_watching(layout: &Layout, named_io: Option<usize>) -> impl Iterator<Item = &Channel> {
-    let scope = named_io.map(|index| &*layout.channels[index].scope);
+    let io = named_io.map(|index| &layout.channels[index]);
     let named = Role::ALL
         .into_iter()
-        .flat_map(move |role| names::ranked(layout, role, scope).into_iter().take(32));
-    let mut others: Vec<&Channel> = layout
-        .channels
-        .iter()
-        .filter(|channel| scope.is_none_or(|scope| *channel.scope == *scope))
-        .collect();
-    others.sort_by_key(|channel| channel.scope.len());
+        .flat_map(move |role| names::ranked(layout, role, io).into_iter().take(32));
+    let is_neighbour = |channel: &&Channel| {
+        io.is_none_or(|io| channel.scope == io.scope && may_go_with(channel, io))
+    };
+    let mut others: Vec<&Channel> = layout.channels.iter().filter(is_neighbour).collect();
+    others.sort_by_key(|channel| (channel.kind == Kind::BusBit, channel.scope.len()));
     named.map(|index| &layout.channels[index]).chain(others)
+}
+
+/// Some bit of a counter or a state always looks like CLK or RST, so one is taken only beside another.
+fn may_go_with(channel: &Channel, io: &Channel) -> bool {
+    channel.kind != Kind::BusBit || io.kind == Kind::BusBit
 }

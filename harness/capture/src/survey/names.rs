@@ -1,6 +1,13 @@
 //! What a signal's name says of its role.
 
-use crate::source::{Channel, Layout};
+use crate::source::{Channel, Kind, Layout};
+use std::cmp::Reverse;
+
+/// Words that set a card's contact apart from other signals of its kind.
+const CARD_WORDS: [&str; 9] = ["sim", "uim", "usim", "ruim", "uicc", "icc", "sc", "iso", "card"];
+/// Words that tell only of a port's direction or polarity.
+const PORT_WORDS: [&str; 12] =
+    ["", "i", "o", "n", "ni", "no", "in", "out", "oe", "line", "pad", "pin"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -36,11 +43,7 @@ impl Role {
         let name = name.to_lowercase().replace("i/o", "io");
         let words = self.words();
         let parts = || name.split(|c: char| !c.is_alphanumeric());
-        let is_word = |part: &str, word: &str| {
-            part.strip_suffix(word).is_some_and(|prefix| {
-                ["", "n", "sim", "uim", "sc", "iso", "card"].contains(&prefix)
-            })
-        };
+        let is_word = |part: &str, word: &str| prefix_of(part, word).is_some();
         let alone = words.iter().position(|word| name == *word);
         alone.or_else(|| {
             Some(
@@ -51,13 +54,43 @@ impl Role {
     }
 }
 
-/// The channels whose names suit a role, the best first. Those in `scope` have priority, or
-/// without one those in the scope in which `ruim run --waves` puts the contacts.
-pub fn ranked(layout: &Layout, role: Role, scope: Option<&str>) -> Vec<usize> {
+/// What stands before a role's `word` in one part of a name, such as `sim` in `simclk`.
+fn prefix_of<'a>(part: &'a str, word: &str) -> Option<&'a str> {
+    part.strip_suffix(word)
+        .filter(|prefix| matches!(*prefix, "" | "n") || CARD_WORDS.contains(prefix))
+}
+
+/// The words of a name that tell whose contact it is: `sim` and `2` in `sim_clk_2_o`.
+fn owner(name: &str) -> Vec<String> {
+    let name = name.to_lowercase().replace("i/o", "io");
+    let parts = name.split(|c: char| !c.is_alphanumeric()).map(|part| {
+        let mut words = Role::ALL.iter().flat_map(|role| role.words());
+        words.find_map(|word| prefix_of(part, word)).unwrap_or(part)
+    });
+    parts.filter(|part| !PORT_WORDS.contains(part)).map(String::from).collect()
+}
+
+fn is_cards(name: &str) -> bool {
+    owner(name).iter().any(|word| CARD_WORDS.contains(&&**word))
+}
+
+/// Whether a clock is named as the system's, or not as the card's although I/O is.
+pub fn is_system_clock(clock: &Channel, io: &Channel) -> bool {
+    !is_cards(&clock.name)
+        && (is_cards(&io.name) || owner(&clock.name).iter().any(|word| word.starts_with("sys")))
+}
+
+/// The channels whose names suit a role, the best first: those named like `io`, those in its scope,
+/// and those named as a card's. Without `io`, the scope is that of the contacts in `ruim run --waves`.
+pub fn ranked(layout: &Layout, role: Role, io: Option<&Channel>) -> Vec<usize> {
+    let io_owner = io.map(|io| owner(&io.name)).filter(|owner| !owner.is_empty());
     let key = |(index, channel): (usize, &Channel)| {
+        let rank = (channel.kind != Kind::BusBit).then(|| role.rank(&channel.name))??;
+        let is_alike = io_owner.as_ref().is_some_and(|io_owner| *io_owner == owner(&channel.name));
         let is_near =
-            scope.map_or(channel.scope.ends_with("contacts"), |scope| *channel.scope == *scope);
-        Some((!is_near, role.rank(&channel.name)?, channel.scope.len(), index))
+            io.map_or(channel.scope.ends_with("contacts"), |io| channel.scope == io.scope);
+        let fits = [is_alike, is_near, io.is_some() && is_cards(&channel.name)];
+        Some((Reverse(fits), rank, channel.scope.len(), index))
     };
     let mut keys: Vec<_> = layout.channels.iter().enumerate().filter_map(key).collect();
     keys.sort_unstable();
@@ -66,9 +99,9 @@ pub fn ranked(layout: &Layout, role: Role, scope: Option<&str>) -> Vec<usize> {
 
 /// The channel that a user means: by its whole path or the end of it, in any letter case.
 pub fn find(layout: &Layout, wanted: &str, role: Role) -> Result<usize, String> {
-    let suffix = format!(".{}", wanted.trim().to_lowercase());
+    let suffix = format!(".{}", wanted.trim().to_lowercase().replace('/', "."));
     let key = |(index, channel): (usize, &Channel)| {
-        let path = format!(".{}", channel.path().to_lowercase());
+        let path = format!(".{}", channel.path().to_lowercase().replace('/', "."));
         path.ends_with(&suffix).then(|| {
             (channel.name != wanted, !channel.scope.ends_with("contacts"), path.len(), index)
         })
@@ -85,7 +118,7 @@ pub fn listed(layout: &Layout) -> String {
     let names: Vec<String> =
         layout.channels.iter().take(SHOWN).map(|channel| format!("{:?}", channel.path())).collect();
     match layout.channels.len() {
-        0 => "it has no one-bit signals".into(),
+        0 => "it has no signals".into(),
         count if count > SHOWN => format!("its {count} signals start with {}", names.join(", ")),
         _ => format!("its signals are {}", names.join(", ")),
     }

@@ -1,20 +1,9 @@
 //! Files that are damaged, are no captures, or pass a limit.
 
 use crate::support::*;
-use std::io::{Cursor, Write};
-use zip::write::{SimpleFileOptions, ZipWriter};
 
 const METADATA: &[u8] = b"capturefile=logic-1\nsamplerate=1 MHz\nprobe1=IO\nunitsize=1\n";
 const VCD: &str = "$timescale 1ns $end\n$var wire 1 ! IO $end\n$enddefinitions $end\n";
-
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in members {
-        zip.start_file(name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(content).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
 
 #[test]
 fn what_is_no_capture_is_refused() {
@@ -23,6 +12,8 @@ fn what_is_no_capture_is_refused() {
     refused(b"\x7FELF\0\0\0\0\x01\x02", "is not a capture");
     refused(b"\x1F\x8B\x08", "unpack it first");
     refused(zip(&[("digital-0.bin", b"")]), "no sigrok session");
+    refused(b"GHDLwave\n\x10\0\x01", "GHW file, which is not read; run GHDL with --vcd");
+    refused(b"\x7F\x01\x05\x01\x09Data save2\x01", ".logicdata file of Saleae Logic 1");
 }
 
 #[test]
@@ -39,7 +30,6 @@ fn part_of_an_atr_is_no_pass() {
 #[test]
 fn a_damaged_vcd_is_named_with_its_line() {
     refused(&VCD[..30], "cut off in its header");
-    refused(&VCD[20..], "has no $timescale");
     refused(format!("{VCD}#5 1!\n#4 0!\n"), ":5: expected a time of 5 or later");
     refused(format!("{VCD}#5 1!\nhello\n?\n"), "expected a time or a value change");
 }

@@ -3,10 +3,15 @@
 mod bad_files;
 mod contacts;
 mod formats;
+mod instruments;
 mod joining;
+mod logs;
+mod noise;
+mod oscilloscopes;
 mod packets;
 mod recorder;
 mod sampling;
+mod simulators;
 mod support;
 mod table;
 mod traps;

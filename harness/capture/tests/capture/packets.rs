@@ -111,3 +111,40 @@ fn packets_without_an_atr_or_an_exchange_are_no_pass() {
     let packets = [(2, "FF10947B"), (3, "FF10947B"), (0, "A0A4")];
     analyze(pcap(228, &packets.map(|(kind, text)| ipv4(udp(kind, text))))).shows(&["atr-ts"], &[]);
 }
+
+#[test]
+fn an_exchange_may_come_in_parts() {
+    let parts = [
+        (2, "FF10947B FF10947B"),
+        (4, "A0A4000002"),
+        (5, "7F"),
+        (5, "25"),
+        (7, "9F16"),
+        (4, "A0F2000016"),
+        (4, "A0B0000002"),
+        (6, "0102"),
+        (7, "9000"),
+        (0, "80F2400002 4F00 610B"),
+    ];
+    let seen = analyze(pcap(228, &parts.map(|(kind, text)| ipv4(udp(kind, text)))));
+    let seen =
+        seen.shows(&[], &["A0A40000027F25 9F16", "A0B0000002 01029000", "80F24000024F00 610B"]);
+    assert!(matches!(&seen.items[0], Item::Pps { request, response, .. } if request == response));
+    assert_eq!(seen.notes_with("belongs to no whole exchange: A0 F2 00 00 16"), 1);
+}
+
+#[test]
+fn packets_that_are_cut_or_of_an_unknown_kind_are_counted() {
+    let mut packets = [0, 0, 9, 0].map(|kind| ipv4(udp(kind, STATUS)));
+    packets[1].truncate(47);
+    let seen = analyze(pcap(228, &packets)).shows(&[], &[STATUS; 2]);
+    let expected = "2 packets are cut or unreadable, and are left out; the first is packet 2";
+    assert_eq!(seen.messages("capture-cut"), [expected]);
+}
+
+#[test]
+fn after_an_atr_for_t1_the_byte_after_a_commands_data_is_le() {
+    let packets = [(1, "3B800181"), (0, "00A40004022FE200 6200 9000")];
+    analyze(pcap(228, &packets.map(|(kind, text)| ipv4(udp(kind, text)))))
+        .shows(&[], &["00A40004022FE200 62009000"]);
+}

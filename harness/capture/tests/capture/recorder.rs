@@ -66,7 +66,7 @@ impl Recorder {
 
     /// Passes on the first sample, each that differs from the one before, and the last: its
     /// number, and a bit for each channel.
-    fn sample(&self, wave: &Waveform, mut each: impl FnMut(u64, u8)) {
+    pub fn sample(&self, wave: &Waveform, mut each: impl FnMut(u64, u8)) {
         let mut masks = [0; 4];
         self.probes.iter().enumerate().for_each(|(bit, probe)| masks[probe.0] |= 1 << bit);
         let mut start = self.from.is_none().then_some(0.0);

@@ -1,14 +1,17 @@
 //! Sessions to record, and what the analysis makes of them.
 
 pub use crate::recorder::{CLK, IO, RST, Recorder, VCC};
-pub use ruim_capture::{Item, Options};
+pub use ruim_capture::{Entry, Item, Options, Settings};
 pub use ruim_iso7816::Side::{Card, Terminal};
 pub use ruim_iso7816::{Convention, Event, Rate, Waveform};
 
 use ruim_capture::Capture;
 use ruim_iso7816::{Pps, xor};
-use ruim_results::Analysis;
+use ruim_results::{Analysis, AnalysisRecord};
 use ruim_text::hex;
+use std::io::{Cursor, Write};
+use std::path::Path;
+use zip::write::{SimpleFileOptions, ZipWriter};
 
 /// What [`Talk::read_file`] exchanges.
 pub const READ_FILE: [&str; 3] =
@@ -83,27 +86,69 @@ pub fn unnamed(contacts: &[usize]) -> Recorder {
 }
 
 pub fn sigrok(recorder: &Recorder, wave: &Waveform) -> Vec<u8> {
-    recorder.sigrok(wave, 1, std::io::Cursor::new(Vec::new())).into_inner()
+    recorder.sigrok(wave, 1, Cursor::new(Vec::new())).into_inner()
+}
+
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in members {
+        zip.start_file(name, SimpleFileOptions::default()).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// The number of each sample at which a channel changes, with a bit for each channel; then the end.
+pub fn changes(recorder: &Recorder, wave: &Waveform) -> Vec<(u64, u8)> {
+    let mut rows = Vec::new();
+    recorder.sample(wave, |number, levels| rows.push((number, levels)));
+    rows
+}
+
+/// Every sample.
+pub fn samples(recorder: &Recorder, wave: &Waveform) -> Vec<u8> {
+    let rows = changes(recorder, wave);
+    rows.windows(2).flat_map(|pair| (pair[0].0..pair[1].0).map(|_| pair[0].1)).collect()
 }
 
 pub struct Seen {
-    pub analysis: Analysis,
+    pub analysis: AnalysisRecord,
     pub items: Vec<Item>,
+    pub entries: Vec<Entry>,
 }
 
-/// The result, or the error without the file's path.
-pub fn analyze_with(file: impl AsRef<[u8]>, options: Options) -> Result<Seen, String> {
-    let saved = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&saved, file).unwrap();
-    let mut items = Vec::new();
-    let mut keep = |item| {
-        items.push(item);
+/// The result, or the error without the path.
+pub fn examine(path: &Path, options: Options, settings: Settings) -> Result<Seen, String> {
+    let (mut items, mut entries) = (Vec::new(), Vec::new());
+    let mut keep = |entry: Entry| {
+        if let Entry::Item(item) = &entry {
+            items.push(item.clone());
+        }
+        entries.push(entry);
         Ok(())
     };
-    match Capture::open(saved.path(), options).and_then(|capture| capture.analyze(&mut keep)) {
-        Ok(analysis) => Ok(Seen { analysis, items }),
-        Err(error) => Err(error.to_string().replacen(saved.path().to_str().unwrap(), "", 1)),
+    match Capture::open_with(path, options, settings).and_then(|capture| capture.examine(&mut keep))
+    {
+        Ok(analysis) => Ok(Seen { analysis, items, entries }),
+        Err(error) => Err(error.to_string().replacen(path.to_str().unwrap(), "", 1)),
     }
+}
+
+fn examine_bytes(file: &[u8], options: Options, settings: Settings) -> Result<Seen, String> {
+    let saved = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&saved, file).unwrap();
+    examine(saved.path(), options, settings)
+}
+
+pub fn analyze_with(file: impl AsRef<[u8]>, options: Options) -> Result<Seen, String> {
+    examine_bytes(file.as_ref(), options, Settings::default())
+}
+
+#[track_caller]
+pub fn analyze_set(file: impl AsRef<[u8]>, set: impl FnOnce(&mut Settings)) -> Seen {
+    let mut settings = Settings::default();
+    set(&mut settings);
+    examine_bytes(file.as_ref(), Options::default(), settings).unwrap()
 }
 
 #[track_caller]
@@ -132,6 +177,21 @@ impl Seen {
         errors.map(|finding| &*finding.rule).collect()
     }
 
+    /// The messages of the findings of one rule.
+    pub fn messages(&self, rule: &str) -> Vec<&str> {
+        let found = self.analysis.findings.iter().filter(|finding| finding.rule == rule);
+        found.map(|finding| &*finding.message).collect()
+    }
+
+    pub fn notes_with(&self, words: &str) -> usize {
+        self.analysis.notes.iter().filter(|note| note.contains(words)).count()
+    }
+
+    /// When TS starts, in whole microseconds.
+    pub fn ts_us(&self) -> i64 {
+        (self.analysis.waves.atr_times[0] * 1e6).round() as i64
+    }
+
     pub fn is_cut(&self) -> bool {
         self.analysis.findings.iter().any(|finding| finding.rule == "capture-cut")
     }
@@ -147,7 +207,7 @@ impl Seen {
 
     #[track_caller]
     pub fn shows(self, errors: &[&str], exchanges: &[&str]) -> Self {
-        let Analysis { findings, notes, capture, .. } = &self.analysis;
+        let Analysis { findings, notes, capture, .. } = &*self.analysis;
         let messages: Vec<_> = findings.iter().map(|finding| &finding.message).collect();
         assert_eq!(self.errors(), errors, "{messages:#?} {notes:#?} {capture:?}");
         assert_eq!(self.exchanges(), exchanges, "{notes:#?} {capture:?}");

@@ -144,7 +144,7 @@ impl Waiting {
 }
 
 fn parameters(apdu: &Apdu, subject: Option<&selection::Subject>, done: bool) -> Vec<Field> {
-    let known = files::parameters(apdu, subject);
+    let known = files::parameters(apdu, subject).filter(|_| !apdu.is_get_status());
     let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.parameters)(apdu)));
     let mut fields = known.unwrap_or_else(|| {
         let header = [apdu.cla, apdu.ins, apdu.p1, apdu.p2, apdu.p3];
@@ -165,7 +165,7 @@ fn answer_fields(apdu: &Apdu, subject: Option<&selection::Subject>, data: &[u8])
     if data.is_empty() {
         return Vec::new();
     }
-    let known = files::answer(apdu, subject, data);
+    let known = files::answer(apdu, subject, data).filter(|_| !apdu.is_get_status());
     let known = known.or_else(|| FAMILIES.iter().find_map(|family| (family.answer)(apdu, data)));
     known.unwrap_or_else(|| raw("data", data))
 }
@@ -230,10 +230,18 @@ impl<'a> Apdu<'a> {
         }
     }
 
+    /// GlobalPlatform's command, which only P1 tells from STATUS.
+    fn is_get_status(&self) -> bool {
+        self.ins == ruim_codec::ins::STATUS
+            && matches!(self.cla >> 4, 0x8 | 0xC | 0xE)
+            && matches!(self.p1, 0x10 | 0x20 | 0x40 | 0x80)
+    }
+
     /// Real cards know a few commands that the reference card does not.
     fn name(&self, info: Option<&CommandInfo>) -> &'static str {
         match (self.ins, info) {
             _ if cave::is_gsm_algorithm(self) => "RUN GSM ALGORITHM",
+            _ if self.is_get_status() => "GET STATUS",
             (_, Some(info)) => info.name,
             (RETRIEVE_DATA, _) if self.is_uicc() => "RETRIEVE DATA",
             (SET_DATA, _) if self.is_uicc() => "SET DATA",

@@ -1,10 +1,10 @@
 //! What `ruim analyze` prints.
 
-use ruim_capture::Item;
+use ruim_capture::{FilePath, Item};
 use ruim_iso7816::t1::Pcb;
 use ruim_iso7816::{Pps, Side};
 use ruim_report::{Output, counted, headline};
-use ruim_results::{Analysis, Exchange, Field, Finding};
+use ruim_results::{Analysis, AnalysisRecord, Exchange, Field, Finding, Margin};
 use ruim_text::hex;
 use std::io::{self, Write};
 
@@ -28,11 +28,12 @@ impl Console {
         Self { out: Output::stdout(), style }
     }
 
-    pub fn item(&mut self, item: &Item) -> io::Result<()> {
+    /// `path` is the file that a log says an exchange is on.
+    pub fn item(&mut self, item: &Item, path: Option<&FilePath>) -> io::Result<()> {
         match item {
             Item::Exchange(exchange) if self.style == Style::Apdus => self.apdu(exchange),
             _ if self.style == Style::Apdus => Ok(()),
-            Item::Exchange(exchange) => self.exchange(exchange),
+            Item::Exchange(exchange) => self.exchange(exchange, path),
             Item::Atr { time_s, bytes, .. } => {
                 self.row(*time_s, &format!("ATR {}", hex::spaced(bytes)))
             }
@@ -74,14 +75,14 @@ impl Console {
         }
     }
 
-    pub fn finish(mut self, analysis: &Analysis) -> io::Result<()> {
+    pub fn finish(mut self, analysis: &AnalysisRecord) -> io::Result<()> {
         if self.style == Style::Apdus {
             self.out.flush()?;
             // Scripts read standard output, but the status should not go unexplained.
             let mut told = analysis
                 .findings
                 .iter()
-                .filter(|finding| finding.is_error() || finding.rule == "capture-cut");
+                .filter(|finding| finding.is_error() || finding.rule.starts_with("capture-"));
             return told
                 .try_for_each(|finding| writeln!(io::stderr(), "{}", timed_headline(finding)));
         }
@@ -139,7 +140,7 @@ impl Console {
         )
     }
 
-    fn exchange(&mut self, exchange: &Exchange) -> io::Result<()> {
+    fn exchange(&mut self, exchange: &Exchange, path: Option<&FilePath>) -> io::Result<()> {
         let undecoded = Field::default();
         let decoded = exchange.decoded.as_ref().unwrap_or(&undecoded);
         let status = decoded
@@ -147,10 +148,11 @@ impl Console {
             .iter()
             .find(|field| field.name == "status")
             .map_or("", |field| &field.value);
-        let title = format!("{} {}", decoded.name, decoded.value);
+        let path = path.map(|path| format!(" ({path})")).unwrap_or_default();
+        let title = format!("{} {}", decoded.name, decoded.value).trim_end().to_owned() + &path;
         self.row(
             exchange.time_s.unwrap_or(0.0),
-            &format!("{}: {status}", title.trim_end()).replace(char::is_control, " "),
+            &format!("{title}: {status}").replace(char::is_control, " "),
         )?;
         writeln!(self.out, "{:INDENT$}  {} => {}", "", exchange.command, exchange.response)?;
         for field in decoded
@@ -171,13 +173,40 @@ fn timed_headline(finding: &Finding) -> String {
     headline(&Finding { cycle: None, ..finding.clone() })
 }
 
-fn margins(analysis: &Analysis) -> Vec<String> {
-    let row = |rule: &str, [measured, limit, margin]: [String; 3], unit: &str, checks: String| {
-        format!("{rule:<20}{measured:>12}{limit:>12}{margin:>12} {unit:<7}{checks:>9}")
+fn margins(analysis: &AnalysisRecord) -> Vec<String> {
+    let row = |[rule, side]: [&str; 2],
+               [measured, limit, margin]: [String; 3],
+               unit: &str,
+               checks: String| {
+        format!("{rule:<20}{side:<9}{measured:>12}{limit:>12}{margin:>12} {unit:<7}{checks:>9}")
     };
-    let heading =
-        row("rule", ["measured", "limit", "margin"].map(String::from), "", "checks".into());
-    let rows = analysis.margins.iter().map(|worst| {
+    let heading = row(
+        ["rule", "of the"],
+        ["measured", "limit", "margin"].map(String::from),
+        "",
+        "checks".into(),
+    );
+    let sides = [
+        ("card", &analysis.margins_by_side.card),
+        ("terminal", &analysis.margins_by_side.terminal),
+    ];
+    let mut worst: Vec<(&str, &Margin)> = Vec::new();
+    for overall in &analysis.margins {
+        let start = worst.len();
+        for (side, margins) in sides {
+            worst.extend(
+                margins
+                    .iter()
+                    .find(|margin| margin.rule == overall.rule)
+                    .map(|margin| (side, margin)),
+            );
+        }
+        // The protocol does not always tell who sent a character.
+        if worst[start..].iter().all(|(_, margin)| margin.margin > overall.margin) {
+            worst.push(("either", overall));
+        }
+    }
+    let rows = worst.into_iter().map(|(side, worst)| {
         let numbers =
             [worst.measured, worst.limit, worst.margin].map(|value| format!("{value:.2}"));
         let is_excused = worst.margin < 0.0
@@ -186,7 +215,7 @@ fn margins(analysis: &Analysis) -> Vec<String> {
                 .iter()
                 .all(|finding| finding.rule != worst.rule || !finding.is_error());
         let excuse = if is_excused { "  within the capture's resolution" } else { "" };
-        row(&worst.rule, numbers, &worst.unit, worst.checks.to_string()) + excuse
+        row([&worst.rule, side], numbers, &worst.unit, worst.checks.to_string()) + excuse
     });
     (!analysis.margins.is_empty()).then_some(heading).into_iter().chain(rows).collect()
 }

@@ -1,7 +1,7 @@
 //! The JSON of `ruim analyze`, with the exchanges written as they are found.
 
 use ruim_report::Output;
-use ruim_results::{Analysis, Exchange, FORMAT};
+use ruim_results::{AnalysisRecord, Exchange, FORMAT};
 use std::io::{self, Write};
 
 pub struct Json {
@@ -20,7 +20,7 @@ impl Json {
         self.output.write_all(&serde_json::to_vec(exchange)?)
     }
 
-    pub fn finish(mut self, analysis: &Analysis) -> io::Result<()> {
+    pub fn finish(mut self, analysis: &AnalysisRecord) -> io::Result<()> {
         // The analysis is an object too, whose members join those above.
         let members = serde_json::to_string(analysis)?;
         writeln!(self.output, "\n],{}", members.strip_prefix('{').unwrap_or(&members))?;

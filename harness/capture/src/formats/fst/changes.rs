@@ -2,7 +2,8 @@
 //! and the times to which they refer by number.
 
 use super::packing::{Bytes, Region, check_held, invalid};
-use crate::source::{Sink, level};
+use crate::formats::hierarchy::Net;
+use crate::source::Sink;
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 use std::collections::{BinaryHeap, HashMap};
@@ -14,15 +15,19 @@ pub const SIGNED_INDEX: u8 = 8;
 
 pub struct BlockReader<'a> {
     widths: &'a [u32],
+    nets: &'a HashMap<usize, Net>,
+    /// The times still to come at which dumping is switched on or off.
+    switches: &'a [(u64, bool)],
     /// `None` before the first block.
     time: Option<u64>,
 }
 
 /// The changes that one or more signals share, read up to the one that is due next.
 struct Run {
-    signals: Vec<usize>,
+    nets: Vec<Net>,
     changes: io::Cursor<Vec<u8>>,
-    level: Option<bool>,
+    /// The value, a character for each bit.
+    digits: Vec<u8>,
 }
 
 impl Run {
@@ -32,18 +37,60 @@ impl Run {
             return Ok(None);
         }
         let code = self.changes.varint()?;
-        let (value, step) = match code & 1 {
-            0 => (b"01"[(code >> 1 & 1) as usize], code >> 2),
-            _ => (b"xzhuwl-?"[(code >> 1 & 7) as usize], code >> 4),
+        let (is_binary, width) = (code & 1 == 0, self.digits.len());
+        let step = match (width, is_binary) {
+            (1, true) => {
+                self.digits[0] = b"01"[(code >> 1 & 1) as usize];
+                code >> 2
+            }
+            (1, false) => {
+                self.digits[0] = b"xzhuwl-?"[(code >> 1 & 7) as usize];
+                code >> 4
+            }
+            (_, true) => {
+                for digits in self.digits.chunks_mut(8) {
+                    let bits = self.changes.byte()?;
+                    (0..)
+                        .zip(digits)
+                        .for_each(|(bit, digit)| *digit = b'0' + (bits >> (7 - bit) & 1));
+                }
+                code >> 1
+            }
+            (_, false) => {
+                self.changes.read_exact(&mut self.digits)?;
+                code >> 1
+            }
         };
-        self.level = level(value);
         Ok(Some(step))
     }
 }
 
+fn is_watched(net: Net, sink: &dyn Sink) -> bool {
+    net.signals().any(|signal| sink.watches(signal))
+}
+
 impl<'a> BlockReader<'a> {
-    pub fn new(widths: &'a [u32]) -> Self {
-        Self { widths, time: None }
+    pub fn new(
+        widths: &'a [u32],
+        nets: &'a HashMap<usize, Net>,
+        switches: &'a [(u64, bool)],
+    ) -> Self {
+        Self { widths, nets, switches, time: None }
+    }
+
+    /// Passes on the switches that come before a change at `now`.
+    fn switch(&mut self, now: u64, sink: &mut dyn Sink) {
+        while let [(time, is_on), ref later @ ..] = *self.switches
+            && (time < now || is_on && time == now)
+        {
+            let time = time.max(self.time());
+            if is_on {
+                sink.resume(time)
+            } else {
+                sink.pause(time, None)
+            }
+            self.switches = later;
+        }
     }
 
     pub fn time(&self) -> u64 {
@@ -86,13 +133,12 @@ impl<'a> BlockReader<'a> {
                 (passed, time) = (passed + 1, time.saturating_add(steps.varint()?));
             }
             let (run, now) = (&mut runs[which], time.max(self.time()));
+            self.switch(now, sink);
             self.time = Some(now);
-            let mut pass_on =
-                |high| run.signals.iter().try_for_each(|&signal| sink.change(now, signal, high));
-            if run.level.is_some_and(|high| pass_on(high).is_break()) {
+            if run.nets.iter().any(|net| net.pass_on(now, &run.digits, sink).is_break()) {
                 return Ok(ControlFlow::Break(()));
             }
-            if run.signals.iter().any(|&signal| sink.watches(signal)) {
+            if run.nets.iter().any(|&net| is_watched(net, sink)) {
                 due.extend(
                     run.advance()?.map(|step| Reverse((number.saturating_add(step), which))),
                 );
@@ -102,11 +148,16 @@ impl<'a> BlockReader<'a> {
     }
 
     fn read_initial(&self, mut values: impl Read, sink: &mut dyn Sink) -> io::Result<()> {
+        let mut digits = Vec::new();
         for (signal, &width) in self.widths.iter().enumerate() {
-            if width != 1 {
-                io::copy(&mut values.by_ref().take(width.into()), &mut io::sink())?;
-            } else if let Some(high) = values.byte().ok().and_then(level)
-                && sink.change(self.time(), signal, high).is_break()
+            let mut value = values.by_ref().take(width.into());
+            let Some(net) = self.nets.get(&signal) else {
+                io::copy(&mut value, &mut io::sink())?;
+                continue;
+            };
+            digits.clear();
+            if value.read_to_end(&mut digits)? > 0
+                && net.pass_on(self.time(), &digits, sink).is_break()
             {
                 break;
             }
@@ -124,12 +175,12 @@ impl<'a> BlockReader<'a> {
         let method = { data }.byte()?;
         let (mut runs, mut loaded, mut held) = (Vec::<Run>::new(), HashMap::new(), 0_u64);
         for (signal, place) in places.into_iter().enumerate() {
-            if place.is_empty() || self.widths[signal] != 1 || !sink.watches(signal) {
-                continue;
-            }
+            let net =
+                self.nets.get(&signal).filter(|&&net| !place.is_empty() && is_watched(net, sink));
+            let Some(&net) = net else { continue };
             let Entry::Vacant(entry) = loaded.entry(place.start) else {
                 let shared: usize = loaded[&place.start];
-                runs[shared].signals.push(signal);
+                runs[shared].nets.push(net);
                 continue;
             };
             entry.insert(runs.len());
@@ -140,9 +191,9 @@ impl<'a> BlockReader<'a> {
             let changes =
                 if length == 0 { packed.bytes()? } else { packed.unpacked(method, length)? };
             runs.push(Run {
-                signals: vec![signal],
+                nets: vec![net],
                 changes: io::Cursor::new(changes),
-                level: None,
+                digits: vec![0; net.width],
             });
         }
         Ok(runs)

@@ -13,6 +13,13 @@ pub enum Kind {
     Atr,
     PpsRequest,
     PpsResponse,
+    /// The parts of an exchange under T=0.
+    Header,
+    DataToCard,
+    DataFromCard,
+    Status,
+    /// A sub-type that is not known, or a datagram that lacks its end.
+    Unusable,
 }
 
 pub fn payload(link: DataLink, packet: &[u8]) -> Option<(Kind, &[u8])> {
@@ -49,21 +56,36 @@ fn ip(packet: &[u8]) -> Option<(Kind, &[u8])> {
         _ => return None,
     };
     let udp = packet.get(header..).filter(|_| *protocol == UDP)?;
+    if ![number(udp, 0)?, number(udp, 2)?].contains(&GSMTAP_PORT) {
+        return None;
+    }
     // The length leaves out the padding of a short frame.
-    let body = udp.get(8..usize::from(number(udp, 4)?))?;
-    [number(udp, 0)?, number(udp, 2)?].contains(&GSMTAP_PORT).then(|| gsmtap(body))?
+    match number(udp, 4).and_then(|length| udp.get(8..length.into())) {
+        Some(body) => gsmtap(body),
+        None => udp.get(10).is_none_or(|&kind| kind == GSMTAP_SIM).then_some((Kind::Unusable, &[])),
+    }
 }
 
 fn gsmtap(datagram: &[u8]) -> Option<(Kind, &[u8])> {
     let [_, words, GSMTAP_SIM, ..] = *datagram else { return None };
-    let length = u32::from_be_bytes(*datagram.get(COMMAND_LENGTH_AT..)?.first_chunk()?);
-    let kinds = [
-        Kind::Exchange((length > 0).then_some(length as usize)),
-        Kind::Atr,
-        Kind::PpsRequest,
-        Kind::PpsResponse,
-    ];
-    Some((*kinds.get(usize::from(*datagram.get(12)?))?, datagram.get(4 * usize::from(words)..)?))
+    let known = || {
+        let length = u32::from_be_bytes(*datagram.get(COMMAND_LENGTH_AT..)?.first_chunk()?);
+        let kinds = [
+            Kind::Exchange((length > 0).then_some(length as usize)),
+            Kind::Atr,
+            Kind::PpsRequest,
+            Kind::PpsResponse,
+            Kind::Header,
+            Kind::DataToCard,
+            Kind::DataFromCard,
+            Kind::Status,
+        ];
+        Some((
+            *kinds.get(usize::from(*datagram.get(12)?))?,
+            datagram.get(4 * usize::from(words)..)?,
+        ))
+    };
+    known().or(Some((Kind::Unusable, &[])))
 }
 
 fn exported(mut packet: &[u8]) -> Option<(Kind, &[u8])> {

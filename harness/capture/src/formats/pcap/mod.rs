@@ -4,7 +4,7 @@ mod datagram;
 mod read;
 mod write;
 
-pub use read::{is_pcap, read};
+pub use read::open;
 pub use write::PcapWriter;
 
 const GSMTAP_PORT: u16 = 4729;

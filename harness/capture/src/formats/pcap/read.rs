@@ -2,63 +2,56 @@
 
 use super::datagram::{self, Kind};
 use crate::error::InputError;
-use crate::options::Options;
-use crate::transcript::{Item, Transcript};
+use crate::formats::{Input, Opened, decoded};
+use crate::messages::{Assembler, Message};
 use pcap_file::DataLink;
 use pcap_file::pcap::PcapReader;
 use pcap_file::pcapng::{Block, PcapNgReader};
-use ruim_iso7816::{Atr, Side, WireRule};
-use ruim_results::{Exchange, Field, Finding};
+use ruim_results::Field;
 use std::fs::File;
-use std::io::{Read, Seek};
 use std::time::Duration;
 
 const PCAPNG: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
+/// A packet cut shorter than this may have lost the port that would tell whose it is.
+const LONGEST_HEADERS: usize = 18 + 40 + 4;
+/// More data than an exchange under T=0 has.
+const MAX_DATA: usize = 1024;
 
-pub fn is_pcap(head: &[u8]) -> bool {
+pub fn open(input: &Input) -> Opened {
+    let Some(&magic) = input.head.first_chunk() else { return Ok(None) };
     let is_classic = |magic| matches!(magic, 0xA1B2_C3D4 | 0xA1B2_3C4D);
-    head.first_chunk().is_some_and(|&magic| {
-        magic == PCAPNG
-            || is_classic(u32::from_be_bytes(magic))
-            || is_classic(u32::from_le_bytes(magic))
+    if magic != PCAPNG
+        && !is_classic(u32::from_be_bytes(magic))
+        && !is_classic(u32::from_le_bytes(magic))
+    {
+        return Ok(None);
+    }
+    let file = input.file()?;
+    decoded(move |options, transcript| {
+        read(file, magic == PCAPNG, Assembler::new(options, transcript))
     })
 }
 
 struct Packets<'a, 'b> {
-    transcript: &'a mut Transcript<'b>,
-    options: &'a Options,
-    count: u64,
+    assembler: Assembler<'a, 'b>,
     of_card: u64,
     first_time: Option<Duration>,
-    time_s: f64,
-    pps_request: Vec<u8>,
+    /// An exchange that comes in parts: its header with the data sent, and the data returned.
+    parts: Option<(Vec<u8>, Vec<u8>)>,
 }
 
-pub fn read(
-    mut file: File,
-    options: &Options,
-    transcript: &mut Transcript,
-) -> Result<(), InputError> {
-    let mut magic = [0; 4];
-    file.read_exact(&mut magic)?;
-    file.rewind()?;
-    let format = if magic == PCAPNG { "pcapng" } else { "pcap" };
+fn read(file: File, is_pcapng: bool, assembler: Assembler) -> Result<(), InputError> {
+    let format = if is_pcapng { "pcapng" } else { "pcap" };
     let damaged = |_| format!("is a {format} file with a damaged or unfinished header");
-    let mut packets = Packets {
-        transcript,
-        options,
-        count: 0,
-        of_card: 0,
-        first_time: None,
-        time_s: 0.0,
-        pps_request: Vec::new(),
-    };
-    let is_whole = if magic == PCAPNG {
+    let mut packets = Packets { assembler, of_card: 0, first_time: None, parts: None };
+    let is_whole = if is_pcapng {
         packets.read_pcapng(PcapNgReader::new(file).map_err(drop).map_err(damaged)?)
     } else {
         packets.read_pcap(PcapReader::new(file).map_err(drop).map_err(damaged)?)
     };
-    let Packets { count, of_card, time_s, .. } = packets;
+    packets.abandon_parts();
+    let Packets { assembler, of_card, .. } = packets;
+    let (count, time_s) = (assembler.place, assembler.time_s);
     if of_card == 0 {
         return Err(format!(
             "none of its {count} whole packets is GSMTAP from a card (type 4 on UDP port 4729)"
@@ -66,37 +59,38 @@ pub fn read(
         .into());
     }
     if !is_whole {
-        transcript.cut(format!("the file is cut off or damaged in packet {}", count + 1), time_s);
+        assembler
+            .transcript
+            .cut(format!("the file is cut off or damaged in packet {}", count + 1), time_s);
     }
-    transcript.require_traffic("no packet holds an ATR or a whole exchange", time_s);
-    let analysis = &mut transcript.analysis;
-    analysis.capture = vec![
+    assembler.transcript.analysis.capture = vec![
         Field::new("format", format),
         Field::new("packets", format!("{count}, {of_card} of them a card's")),
     ];
-    let checked: &[WireRule] = if analysis.checks > 0 { &ATR_RULES } else { &[] };
-    transcript.leave_unchecked("packets show neither contacts nor timing", checked);
+    assembler.finish("packet", "packets show neither contacts nor timing");
     Ok(())
 }
-
-const ATR_RULES: [WireRule; 3] = [WireRule::AtrTs, WireRule::AtrLength, WireRule::AtrTck];
 
 impl Packets<'_, '_> {
     /// Tells whether the file was whole, as does `read_pcapng`.
     fn read_pcap(&mut self, mut reader: PcapReader<File>) -> bool {
         let link = reader.header().datalink;
-        while let Some(packet) = reader.next_packet().filter(|_| !self.transcript.has_failed()) {
+        while let Some(packet) =
+            reader.next_packet().filter(|_| !self.assembler.transcript.has_failed())
+        {
             let Ok(packet) = packet else { return false };
-            self.take(link, Some(packet.timestamp()), packet.data());
+            self.take(link, Some(packet.timestamp()), packet.data(), packet.orig_len());
         }
         true
     }
 
     fn read_pcapng(&mut self, mut reader: PcapNgReader<File>) -> bool {
         let mut links = Vec::new();
-        while let Some(block) = reader.next_block().filter(|_| !self.transcript.has_failed()) {
+        while let Some(block) =
+            reader.next_block().filter(|_| !self.assembler.transcript.has_failed())
+        {
             let Ok((block, _)) = block else { return false };
-            let (interface, time, data) = match &block {
+            let (interface, time, data, length) = match &block {
                 Block::SectionHeader(_) => {
                     links.clear();
                     continue;
@@ -105,73 +99,73 @@ impl Packets<'_, '_> {
                     links.push(interface.linktype);
                     continue;
                 }
-                Block::EnhancedPacket(packet) => {
-                    (packet.interface_id as usize, Some(packet.timestamp), &packet.data)
-                }
-                Block::SimplePacket(packet) => (0, None, &packet.data),
+                Block::EnhancedPacket(packet) => (
+                    packet.interface_id as usize,
+                    Some(packet.timestamp),
+                    &packet.data,
+                    packet.original_len,
+                ),
+                Block::SimplePacket(packet) => (0, None, &packet.data, packet.original_len),
                 _ => continue,
             };
             let Some(&link) = links.get(interface) else { return false };
-            self.take(link, time, data);
+            self.take(link, time, data, length);
         }
         true
     }
 
-    fn take(&mut self, link: DataLink, time: Option<Duration>, packet: &[u8]) {
-        self.count += 1;
+    /// `length` is what the packet had on the wire.
+    fn take(&mut self, link: DataLink, time: Option<Duration>, packet: &[u8], length: u32) {
+        self.assembler.place += 1;
         if let Some(time) = time {
-            self.time_s = time.saturating_sub(*self.first_time.get_or_insert(time)).as_secs_f64();
+            let since_first = time.saturating_sub(*self.first_time.get_or_insert(time));
+            self.assembler.time_s = since_first.as_secs_f64();
         }
-        let Some((kind, bytes)) = datagram::payload(link, packet) else { return };
-        let time_s = self.time_s;
-        self.of_card += 1;
-        match kind {
-            Kind::Atr => {
-                self.transcript.atr(time_s, bytes, false, self.options.clock_hz);
-                self.transcript.analysis.checks += ATR_RULES.len() as u64;
-                for (rule, fault) in Atr::parse(bytes).faults() {
-                    let finding = Finding::error(rule.id(), fault);
-                    self.transcript.finding(Finding {
-                        time_s: Some(time_s),
-                        culprit: Some(Side::Card),
-                        ..finding
-                    });
-                }
+        let is_cut = packet.len() < length as usize;
+        let (kind, bytes) = match datagram::payload(link, packet) {
+            // Inside UDP a cut shows by the datagram's length, and may have taken only padding.
+            Some(_) if is_cut && link == DataLink::WIRESHARK_UPPER_PDU => {
+                (Kind::Unusable, Vec::new())
             }
-            Kind::PpsRequest => self.pps_request = bytes.into(),
-            Kind::PpsResponse => {
-                let request = std::mem::take(&mut self.pps_request);
-                self.transcript.item(Item::Pps { time_s, request, response: bytes.into() });
-            }
-            Kind::Exchange(Some(length)) if length < bytes.len() => self.split(bytes, length),
-            Kind::Exchange(_) => self.exchange(bytes),
-        }
-    }
-
-    /// Splits header, data and status, which a packet runs together.
-    fn exchange(&mut self, bytes: &[u8]) {
-        let [cla, ins, _, _, p3, ref data @ .., _, _] = *bytes else {
-            return self.transcript.fragment(self.time_s, bytes.into());
+            Some((kind, bytes)) => (kind, bytes.to_vec()),
+            None if is_cut && packet.len() < LONGEST_HEADERS => (Kind::Unusable, Vec::new()),
+            None => return,
         };
-        let sender = (self.options.data_sender)(cla, ins).unwrap_or_else(|| {
-            let from_card = data.len() != usize::from(p3);
-            if !data.is_empty() {
-                self.transcript.guess(cla, ins, from_card);
+        self.of_card += 1;
+        if !matches!(kind, Kind::DataToCard | Kind::DataFromCard | Kind::Status) {
+            self.abandon_parts();
+        }
+        let message = match (kind, &mut self.parts) {
+            (Kind::Atr, _) => Message::Atr(bytes),
+            (Kind::PpsRequest, _) => Message::PpsRequest(bytes),
+            (Kind::PpsResponse, _) => Message::PpsResponse(bytes),
+            (Kind::Exchange(Some(length)), _) if length < bytes.len() => {
+                self.assembler.take(Message::command(bytes[..length].into()));
+                Message::response(bytes[length..].into())
             }
-            if from_card { Side::Card } else { Side::Terminal }
-        });
-        let sent = if sender == Side::Terminal { data.len().min(p3.into()) } else { 0 };
-        self.split(bytes, 5 + sent);
+            (Kind::Exchange(_), _) => Message::Joined { bytes, is_apdu: false },
+            (Kind::Header, parts) => return *parts = Some((bytes, Vec::new())),
+            (Kind::DataToCard, Some((sent, _))) if sent.len() < MAX_DATA => {
+                return sent.extend(bytes);
+            }
+            (Kind::DataFromCard, Some((_, returned))) if returned.len() < MAX_DATA => {
+                return returned.extend(bytes);
+            }
+            (Kind::Status, parts @ Some(_)) => {
+                let (sent, returned) = parts.take().unwrap_or_default();
+                self.assembler.take(Message::command(sent));
+                Message::response([returned, bytes].concat())
+            }
+            (Kind::DataToCard | Kind::DataFromCard | Kind::Status | Kind::Unusable, _) => {
+                Message::LeftOut
+            }
+        };
+        self.assembler.take(message);
     }
 
-    fn split(&mut self, bytes: &[u8], command_length: usize) {
-        let (command, response) = bytes.split_at(command_length);
-        let (command, response) = (command.into(), response.into());
-        self.transcript.exchange(Exchange {
-            command,
-            response,
-            time_s: Some(self.time_s),
-            ..Exchange::default()
-        });
+    fn abandon_parts(&mut self) {
+        if let Some((sent, returned)) = self.parts.take() {
+            self.assembler.take(Message::Fragment([sent, returned].concat()));
+        }
     }
 }

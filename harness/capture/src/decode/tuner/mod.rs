@@ -1,13 +1,17 @@
 //! Feeds the monitor, looking ahead on I/O for what it cannot know: the length of a bit where
 //! there is no CLK, a reset where there is no RST, and the rate of traffic already in progress.
 
+mod disturbances;
+
 use super::relay::Relay;
+use super::waves::WaveRecorder;
 use crate::fit::{self, Fit};
-use crate::options::Options;
+use crate::options::{Options, Settings};
+use crate::source::Layout;
 use crate::survey::Plan;
 use crate::transcript::Transcript;
 use ruim_iso7816::monitor::{Config, Contacts, Expectation, Tolerance};
-use ruim_iso7816::{Atr, Event, Monitor, Rate, WireRule};
+use ruim_iso7816::{Atr, Convention, Event, Monitor, Rate, WireRule};
 use ruim_results::Finding;
 
 /// The events that are kept ahead of the monitor: more than the longest ATR has.
@@ -20,13 +24,13 @@ const DRIFT: f64 = 2e-4;
 const ROUNDING: f64 = 0.005;
 /// Rates this far apart are different rates, not one badly kept.
 const ANOTHER_RATE: f64 = 0.08;
-/// So many characters, from both sides, show that the rate has really changed.
+/// This many characters, from both sides, show that the rate has really changed.
 const CONVINCING: usize = 12;
-/// After so many falls that start no traffic, only some are tried.
-const PATIENCE: u64 = 2048;
-/// No character keeps I/O low for so many seconds: 11 etu at 1 MHz.
+/// After this many falls that start no traffic, only some are tried.
+const FALLS_ALL_TRIED: u64 = 2048;
+/// No character keeps I/O low for this many seconds: 11 etu at 1 MHz.
 const UNPOWERED: f64 = 4.1e-3;
-/// A card that is off for so many clocks' time is no glitch.
+/// A clock that misses this many cycles while I/O is low shows a loss of power.
 const MISSING_CLOCKS: f64 = 300.0;
 /// The clock at which an ATR is sent, with some allowance.
 const USUAL_HZ: std::ops::Range<f64> = 0.9e6..5.5e6;
@@ -75,16 +79,24 @@ pub struct Tuner<'a, 'b> {
     began: Option<Timed>,
     last_rise: Option<f64>,
     failed_starts: u64,
+    has_time_unit: bool,
+    convention: Convention,
+    /// The rate before a gap is still the monitor's, if the traffic after it agrees.
+    is_resuming: bool,
+    /// The coming edges of I/O, and other events, that belong to a disturbance.
+    ignored_edges: usize,
+    ignored_events: usize,
 }
 
 impl<'a, 'b> Tuner<'a, 'b> {
     pub fn new(
         plan: &Plan,
-        tick: f64,
-        origin: f64,
+        layout: &Layout,
         options: &Options,
+        settings: &Settings,
         transcript: &'a mut Transcript<'b>,
     ) -> Self {
+        let tick = layout.tick;
         let (blur, slope, tolerance) = match plan.clock {
             Some(clock) => {
                 // An edge near a clock edge may be counted on either side of it.
@@ -102,7 +114,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
             clock: plan.clock.map(|clock| clock.starts_running),
             io: true,
         };
-        let seconds = origin + plan.start as f64 * tick;
+        let seconds = layout.seconds(plan.start);
         let at = if plan.clock.is_some() { 0.0 } else { seconds };
         let data_sender = options.data_sender.clone();
         let config = Config {
@@ -112,9 +124,13 @@ impl<'a, 'b> Tuner<'a, 'b> {
             clock_stop: None,
             findings_per_rule: u64::MAX,
         };
+        let mut monitor = Monitor::new(config);
+        monitor.keep_details(settings.keeps_waves);
+        let first_levels = Contacts { io: plan.io.starts_high, ..contacts };
+        let waves = settings.keeps_waves.then(|| WaveRecorder::new(seconds, first_levels));
         Self {
-            monitor: Monitor::new(config),
-            relay: Relay::new(transcript, plan.clock.is_some()),
+            monitor,
+            relay: Relay::new(transcript, plan.clock.is_some(), waves),
             queue: Vec::new(),
             edges: Vec::new(),
             scale: Scale { at: f64::NAN, clocks: 0.0, slope },
@@ -128,6 +144,11 @@ impl<'a, 'b> Tuner<'a, 'b> {
             began: Some(Timed { seconds, at, hz: None, event: Event::Line { high: true } }),
             last_rise: None,
             failed_starts: 0,
+            has_time_unit: layout.has_time_unit,
+            convention: Convention::Direct,
+            is_resuming: false,
+            ignored_edges: 0,
+            ignored_events: 0,
         }
     }
 
@@ -140,18 +161,54 @@ impl<'a, 'b> Tuner<'a, 'b> {
         if let Event::Line { .. } = timed.event {
             self.edges.push(timed.at);
         }
+        self.relay.record(timed.seconds, timed.event);
         self.queue.push(timed);
         if self.queue.len() == 4 * AHEAD {
             self.feed(3 * AHEAD);
         }
     }
 
-    /// `counted_hz` is the usual frequency of CLK.
-    pub fn finish(mut self, end: Timed, counted_hz: Option<f64>) -> Outcome {
+    pub fn note_gap(&mut self, from_s: f64, to_s: f64) {
+        let note = format!(
+            "nothing is on record from {from_s:.6} s to {to_s:.6} s, so nothing is judged across it"
+        );
+        self.relay.transcript.note(note);
+    }
+
+    /// Goes on after a gap in the record, with the contacts as given.
+    pub fn skip_gap(&mut self, from: Timed, to: Timed, contacts: Contacts) {
         self.feed(self.queue.len());
-        let now = self.clocks(end.at);
+        self.note_gap(from.seconds, to.seconds);
+        let gap = (self.clocks(from.at), self.clocks(to.at));
+        self.is_resuming |= self.is_tuned
+            && self.monitor.expectation(gap.0).is_some_and(|expected| !expected.is_ts);
+        self.monitor.skip_gap(gap, contacts);
+        self.relay.pass_on(&mut self.monitor);
+        self.relay.record_levels(to.seconds, contacts);
+        (self.is_tuned, self.is_fresh, self.began, self.last_rise) = (false, false, Some(to), None);
+    }
+
+    /// `counted_hz` is the usual frequency of CLK. With `may_end_at_edge`, a last row that is a rise
+    /// of I/O does not cut its character short.
+    pub fn finish(mut self, end: Timed, counted_hz: Option<f64>, may_end_at_edge: bool) -> Outcome {
+        let ends_at_rise = self.queue.last().is_some_and(|last| {
+            last.event == Event::Line { high: true } && last.seconds == end.seconds
+        });
+        self.feed(self.queue.len());
+        let mut now = self.clocks(end.at);
+        if may_end_at_edge
+            && ends_at_rise
+            && let Some(expected) = self.monitor.expectation(now)
+            && let Some(start) = self.monitor.unfinished_character()
+            && now < start + 9.5 * expected.etu
+        {
+            now = start + 10.5 * expected.etu;
+            let note = "the last row is inside a character, so I/O is taken to stay high after it";
+            self.relay.transcript.note(note.into());
+        }
         self.monitor.finish(now as u64);
         self.relay.pass_on(&mut self.monitor);
+        self.relay.finish(end.seconds);
         Outcome {
             monitor: self.monitor,
             clock: counted_hz.map(|hz| (hz, "counted on CLK")).or(self.first_hz),
@@ -163,7 +220,9 @@ impl<'a, 'b> Tuner<'a, 'b> {
             (std::mem::take(&mut self.queue), std::mem::take(&mut self.edges));
         let mut used = 0;
         for (index, &timed) in queue[..count].iter().enumerate() {
-            if self.is_power_cycle(timed, &queue[index + 1..]) {
+            if self.is_disturbance(&queue[index..], &edges[used..]) {
+                self.relay.pass_on(&mut self.monitor);
+            } else if self.is_power_cycle(timed, &queue[index + 1..]) {
                 let now = self.clocks(timed.at);
                 self.monitor.assume_deactivation(now);
                 (self.is_fresh, self.is_tuned) = (true, false);
@@ -193,7 +252,8 @@ impl<'a, 'b> Tuner<'a, 'b> {
     /// `ahead` are the edges of I/O from this event on.
     fn take(&mut self, timed: Timed, ahead: &[f64]) {
         let now = self.clocks(timed.at);
-        self.relay.mark(now, timed.seconds, timed.hz.unwrap_or(self.scale.slope), timed.event);
+        self.relay.mark(now, timed.seconds, timed.hz.unwrap_or(self.scale.slope));
+        self.relay.follow(timed.event);
         match timed.event {
             Event::Line { high: false } => {
                 self.tune(timed, now, ahead);
@@ -207,7 +267,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
                 self.last_rise = Some(timed.at);
             }
             Event::Rst(_) => {
-                self.is_tuned = true;
+                (self.is_tuned, self.is_resuming) = (true, false);
                 // The reset itself is timed by the clock that the coming ATR will show.
                 let ts =
                     (0..ahead.len().min(4)).find_map(|first| fit::atr(&ahead[first..], self.blur));
@@ -243,7 +303,9 @@ impl<'a, 'b> Tuner<'a, 'b> {
         }
         let is_between_commands = |expected: Expectation| expected.is_ts || expected.is_idle;
         if let Some(hz) = timed.hz.filter(|_| {
-            self.is_tuned && self.monitor.expectation(now).is_some_and(is_between_commands)
+            self.has_time_unit
+                && self.is_tuned
+                && self.monitor.expectation(now).is_some_and(is_between_commands)
         }) {
             self.monitor.check_frequency(now, hz);
         }
@@ -270,7 +332,8 @@ impl<'a, 'b> Tuner<'a, 'b> {
 
     /// Looks for the start of traffic.
     fn seek(&mut self, timed: Timed, now: f64, ahead: &[f64]) {
-        let is_tried = self.failed_starts < PATIENCE || self.failed_starts.is_multiple_of(61);
+        let is_tried =
+            self.failed_starts < FALLS_ALL_TRIED || self.failed_starts.is_multiple_of(61);
         let idle = self.idle_before(timed.at, ahead);
         let start = if is_tried {
             fit::start(ahead, idle, self.blur)
@@ -292,11 +355,19 @@ impl<'a, 'b> Tuner<'a, 'b> {
         {
             self.take_clock_from_ts(timed.at, start.fit);
             self.monitor.assume_reset(now);
-        } else {
+        } else if !self.resumes_at(start.fit, now) {
             self.relay.transcript.note(format!("the traffic at {:.6} s has no ATR before it; its rate is taken from the characters", timed.seconds));
             self.join(timed.at, now, start.fit);
         }
-        (self.is_fresh, self.failed_starts) = (false, 0);
+        (self.is_fresh, self.is_resuming, self.failed_starts) = (false, false, 0);
+    }
+
+    /// Whether traffic after a gap has the rate that was in force before it.
+    fn resumes_at(&mut self, fit: Fit, now: f64) -> bool {
+        let is_same = |expected: Expectation| !differ(fit.etu * self.scale.slope, expected.etu);
+        self.is_resuming
+            && fit.convention == self.convention
+            && self.monitor.expectation(now).is_some_and(is_same)
     }
 
     /// Looks for a reset or a change of rate that is not on record.
@@ -338,7 +409,10 @@ impl<'a, 'b> Tuner<'a, 'b> {
         expected: Expectation,
     ) -> bool {
         let length = atr.bytes().len();
-        let is_repeated = length >= 4 && atr.bytes() == self.relay.last_atr;
+        // A short one could be data, unless a command or a PPS follows it.
+        let is_repeated = atr.bytes() == self.relay.last_atr
+            && (length >= 4
+                || fit::byte_after(length, ahead, fit.etu, self.blur).is_some_and(opens_command));
         // The least that a reset takes is 800 clocks.
         idle > 2.0 * fit.etu
             && (is_repeated || !expected.may_be_data && atr.faults().is_empty())
@@ -381,6 +455,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
             self.monitor.set_clock_known(self.given_hz.is_some());
             self.given_hz.map_or(default, |hz| hz * fit.etu)
         };
+        self.convention = fit.convention;
         self.monitor.join(now, etu, fit.convention);
         if !self.counts_clock {
             self.set_clock(at, etu / fit.etu, fit.doubt + ROUNDING);
@@ -388,6 +463,7 @@ impl<'a, 'b> Tuner<'a, 'b> {
     }
 
     fn take_clock_from_ts(&mut self, at: f64, fit: Fit) {
+        self.convention = fit.convention;
         if self.counts_clock {
             return;
         }
@@ -414,4 +490,9 @@ impl<'a, 'b> Tuner<'a, 'b> {
 
 fn differ(etu: f64, other: f64) -> bool {
     (etu / other - 1.0).abs() > ANOTHER_RATE
+}
+
+/// Whether a byte is one of the usual classes, or the start of a PPS.
+fn opens_command(byte: u8) -> bool {
+    matches!(byte, 0x00 | 0x80 | 0xA0 | 0xFF)
 }
