@@ -4,6 +4,7 @@ use crate::outputs::{self, OutputArgs};
 use crate::progress::Bar;
 use crate::selection::SelectionArgs;
 use crate::target::TargetArgs;
+use crate::waive::WaiveArgs;
 use crate::{Verdict, interrupt};
 use ruim_campaign::{Campaign, Selection, TargetFactory, Tests};
 use ruim_results::RunInfo;
@@ -18,6 +19,8 @@ pub struct CampaignArgs {
     pub target: TargetArgs,
     #[command(flatten)]
     pub selection: SelectionArgs,
+    #[command(flatten)]
+    pub waive: WaiveArgs,
     #[command(flatten)]
     pub outputs: OutputArgs,
 }
@@ -37,6 +40,7 @@ impl CampaignArgs {
     ) -> Campaign<'a> {
         let mut campaign = Campaign::new(factory, selection);
         campaign.runner.reference &= !self.target.no_reference;
+        campaign.waivers = self.waive.waivers();
         campaign.waves.clone_from(&self.target.waves);
         campaign.reruns = if self.outputs.takes_stdout() { 0 } else { MOST_RERUNS };
         campaign.target_options = self.target.words();

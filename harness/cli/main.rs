@@ -12,6 +12,7 @@ mod reader;
 mod selection;
 mod simulated;
 mod target;
+mod waive;
 
 use anyhow::Context;
 use clap::Parser;

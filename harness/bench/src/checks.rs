@@ -1,6 +1,7 @@
-//! The findings that the bench itself can raise. The monitor's are `ruim_iso7816::RULES`.
+//! The findings that the bench itself can raise. The monitor's are `ruim_iso7816::WIRE_RULES`.
 
 use crate::target::Halt;
+use ruim_iso7816::WIRE_RULES;
 use ruim_results::Finding;
 
 macro_rules! checks {
@@ -64,4 +65,15 @@ impl Check {
     pub(crate) fn warning(self, message: impl Into<String>) -> Finding {
         Finding::warning(self.id(), message)
     }
+}
+
+/// The id of a wire rule or a check, in either case. The error suggests the nearest.
+pub fn rule_named(name: &str) -> Result<&'static str, String> {
+    let ids = || WIRE_RULES.iter().map(|rule| rule.id).chain(CHECKS.iter().map(|(id, _)| *id));
+    ids().find(|id| id.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let shown: String = name.chars().take(40).flat_map(char::escape_debug).collect();
+        let found = if name.is_empty() { String::new() } else { format!(", found `{shown}`") };
+        let hint = ruim_text::nearest(&shown, ids()).map(|id| format!("; did you mean `{id}`?"));
+        format!("expected the name of a rule{found}{}", hint.unwrap_or_default())
+    })
 }

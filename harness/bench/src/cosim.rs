@@ -10,6 +10,7 @@ use crate::registers;
 use crate::rig::{Rig, stop_finding};
 use crate::runner::Aborted;
 use crate::scoreboard::{Event, PIPELINE_CLOCKS, Scoreboards};
+use crate::signals::Signals;
 use crate::target::{Activity, Evidence, Halt, Target};
 use crate::vector::{Cut, Fault, Operation};
 use ruim_card::{Card, Direction, Profile, command_info};
@@ -18,7 +19,7 @@ use ruim_iso7816::t1::Control;
 use ruim_iso7816::{Atr, Convention, Observation, Rate};
 use ruim_line::Injector;
 use ruim_line::terminal::{Software, Terminal, Wire};
-use ruim_results::{Exchange, Finding};
+use ruim_results::{Exchange, Finding, Side};
 use std::sync::atomic::AtomicBool;
 
 /// Lines of what a design printed that a finding shows.
@@ -89,6 +90,9 @@ impl Cosim {
         refused: Option<bool>,
     ) -> Result<Vec<u8>, Halt> {
         let rig = self.rig();
+        if value.is_some() {
+            rig.monitor.count_margins(false);
+        }
         let access =
             rig.borrow_processor(async move |port| Ok(port.access(address, value).await))?;
         let (cycle, refused) = (rig.cycle(), refused.unwrap_or(access.refused));
@@ -323,9 +327,16 @@ impl Target for Cosim {
         Ok(Vec::new())
     }
 
+    fn signals(&mut self) -> Option<&mut dyn Signals> {
+        self.rig().device.signals()
+    }
+
     fn set_firmware(&mut self, setting: Setting) {
         if let Some(firmware) = self.firmware() {
             firmware.apply(setting);
+        }
+        if setting.sets_timing() {
+            self.rig().monitor.count_margins(false);
         }
         if setting == Setting::Running(false) {
             self.rig().halt_firmware();
@@ -354,7 +365,7 @@ impl Target for Cosim {
         let Rig { monitor, scoreboards, .. } = self.rig();
         let mut evidence = Evidence {
             wire_comparisons: monitor.checks(),
-            margins: monitor.margins(),
+            margins: monitor.margins_of(Side::Card),
             activity: Activity {
                 links,
                 limits: monitor.tallies().copied().collect(),

@@ -39,7 +39,7 @@ mod vector;
 pub use apdu::{execute, tpdu};
 pub use background::Stimulus;
 pub use capabilities::{Block, Capabilities, Hardware, Reach};
-pub use checks::{CHECKS, Check};
+pub use checks::{CHECKS, Check, rule_named};
 pub use cosim::Cosim;
 pub use device::{Device, Inputs, Outputs};
 pub use firmware::{CaveRun, Setting};

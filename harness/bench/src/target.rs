@@ -2,6 +2,7 @@
 
 use crate::capabilities::{Capabilities, Reach};
 use crate::firmware::{CaveRun, Setting};
+use crate::signals::Signals;
 use crate::vector::{Cut, Fault, Operation};
 use ruim_card::Card;
 use ruim_cave::{MAX_PROBES, State};
@@ -138,6 +139,11 @@ pub trait Target {
             }
             _ => Err(declined("work on its contacts or its bus")),
         }
+    }
+
+    /// The design's own ports and probes, if it is a user's.
+    fn signals(&mut self) -> Option<&mut dyn Signals> {
+        None
     }
 
     fn set_firmware(&mut self, _setting: Setting) {

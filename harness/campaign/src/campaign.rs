@@ -4,7 +4,7 @@ use crate::stopwatch::Stopwatch;
 use crate::{Progress, Selection, Setup, Silent, TargetFactory, parallel, prepare_folder, waves};
 use ruim_bench::{Aborted, Runner, Test};
 use ruim_report::{Reports, RunRecord};
-use ruim_results::{RunInfo, Status, TestRecord};
+use ruim_results::{RunInfo, Status, TestRecord, Waivers};
 use ruim_text::digest;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -32,6 +32,8 @@ pub trait Tests: Sync {
 /// How tests are run. Start from [`new`](Self::new), and set the fields that differ.
 pub struct Campaign<'a> {
     pub runner: Runner,
+    /// The rules whose errors count as warnings.
+    pub waivers: Waivers,
     /// The folder that takes every test's waveform.
     pub waves: Option<PathBuf>,
     /// Without `waves`, so many failures are run again for a waveform in `ruim-waves`.
@@ -51,6 +53,7 @@ impl<'a> Campaign<'a> {
         static NEVER: AtomicBool = AtomicBool::new(false);
         Self {
             runner: Runner { reference: factory.has_reference(), ..Runner::default() },
+            waivers: Waivers::default(),
             waves: None,
             reruns: 0,
             target_options: Vec::new(),
@@ -73,15 +76,16 @@ impl<'a> Campaign<'a> {
         notes.extend(
             (!reference).then(|| "Responses were not compared with the reference card.".into()),
         );
+        let target = format!("{} {reference}", self.factory.digest()?);
         let mut plan = RunRecord::new(RunInfo {
             seed: self.selection.seed,
             target: self.factory.kind().into(),
             planned: tests.planned(),
-            inputs: digest([tests.digest(), &format!("{} {reference}", self.factory.digest()?)]),
+            inputs: digest([tests.digest(), &target].into_iter().chain(self.waivers.rules())),
             shard: self.selection.shard,
             notes,
         });
-        plan.design = self.factory.design();
+        (plan.design, plan.waived) = (self.factory.design(), self.waivers.clone());
         Ok(plan)
     }
 
@@ -129,7 +133,7 @@ impl<'a> Campaign<'a> {
     pub fn run_test(&self, test: &Test) -> anyhow::Result<TestRecord> {
         let waves = self.waves.as_ref().map(|folder| self.wave_path(folder, test));
         let setup = Setup { waves: waves.as_deref(), ..self.setup(test) };
-        let mut record = self.factory.run(&self.runner, test, &setup)?;
+        let mut record = self.run_on_target(&self.runner, test, &setup)?;
         if record.status != Status::Skip {
             record.waves = waves.map(|path| path.display().to_string());
         } else if let Some(unused) = waves {
@@ -140,7 +144,21 @@ impl<'a> Campaign<'a> {
 
     /// Runs one test with its own seed, and writes no waveform.
     pub fn try_test(&self, test: &Test) -> anyhow::Result<TestRecord> {
-        self.factory.run(&self.runner, test, &self.setup(test))
+        self.run_on_target(&self.runner, test, &self.setup(test))
+    }
+
+    fn run_on_target(
+        &self,
+        runner: &Runner,
+        test: &Test,
+        setup: &Setup<'_>,
+    ) -> anyhow::Result<TestRecord> {
+        if self.waivers.is_empty() {
+            return self.factory.run(runner, test, setup);
+        }
+        let mut test = test.clone();
+        test.waive(self.waivers.clone());
+        self.factory.run(runner, &test, setup)
     }
 
     fn wave_path(&self, folder: &Path, test: &Test) -> PathBuf {
@@ -188,6 +206,7 @@ impl<'a> Campaign<'a> {
         if profile != Selection::DEFAULT_PROFILE {
             options.extend(option("--profile", profile));
         }
+        options.extend(self.waivers.rules().flat_map(|rule| option("--waive", rule)));
         options.extend(option("--seed", &seed.to_string()));
         let all = ["ruim"].into_iter().chain(words.iter().map(AsRef::as_ref));
         let all = all.chain(options.iter().map(String::as_str));
@@ -212,7 +231,7 @@ impl<'a> Campaign<'a> {
         let first = Setup { waves: Some(&path), windows: &windows, ..self.setup(test) };
         for attempt in 0..SEEDS_TRIED {
             let setup = Setup { seed: first.seed.wrapping_add(attempt), ..first };
-            if self.factory.run(&runner, test, &setup)?.status == Status::Fail {
+            if self.run_on_target(&runner, test, &setup)?.status == Status::Fail {
                 return Ok(path.display().to_string());
             }
         }

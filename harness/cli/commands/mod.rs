@@ -7,6 +7,7 @@ mod cave;
 mod coverage;
 mod dut;
 mod export;
+mod margin;
 mod merge;
 mod mutate;
 mod random;
@@ -22,6 +23,8 @@ pub enum Command {
     Run(run::Args),
     /// Run constrained-random tests
     Random(random::Args),
+    /// Find how much error of rate, jitter or timing a design bears
+    Margin(margin::Args),
     /// Join the JSON of shards into one report
     Merge(merge::Args),
     /// Explain and check answers to reset
@@ -51,6 +54,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Random(args) => random::run(args),
+            Self::Margin(args) => margin::run(args),
             Self::Merge(args) => merge::run(args),
             Self::Atr(args) => atr::run(args),
             Self::Analyze(args) => analyze::run(args),

@@ -19,6 +19,7 @@ pub mod coverage;
 mod html;
 mod json;
 mod junit;
+pub mod margin;
 pub mod merge;
 mod output;
 mod reports;

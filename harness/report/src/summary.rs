@@ -1,6 +1,6 @@
 //! What a run adds up to.
 
-use ruim_results::{Comparisons, RunInfo, Status, TestRecord, TestResult};
+use ruim_results::{Comparisons, RunInfo, Status, TestRecord, TestResult, Waivers};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -96,6 +96,8 @@ pub struct RunRecord {
     /// How many tests failed first on each rule.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub causes: BTreeMap<String, u64>,
+    #[serde(default, skip_serializing_if = "Waivers::is_empty")]
+    pub waived: Waivers,
 }
 
 impl RunRecord {
@@ -106,7 +108,11 @@ impl RunRecord {
 
     /// The same run before its first test, as `info` describes it: what was given, and no sums.
     pub(crate) fn restarted(&self, info: RunInfo) -> Self {
-        Self { design: self.design.clone(), ..Self::new(info) }
+        Self {
+            design: self.design.clone(),
+            waived: self.waived.rules().collect(),
+            ..Self::new(info)
+        }
     }
 
     pub(crate) fn add(&mut self, test: &TestRecord) {
@@ -114,6 +120,7 @@ impl RunRecord {
         if let Some(cause) = crate::wording::cause(test).filter(|_| test.status == Status::Fail) {
             *self.causes.entry(cause.rule.clone()).or_default() += 1;
         }
+        self.waived.add(&test.waived);
         for function in &test.untested {
             *self.untested.entry(function.clone()).or_default() += 1;
         }
@@ -127,7 +134,7 @@ impl RunRecord {
             .map(|(function, &tests)| format!("{function} ({})", crate::counted(tests, "test")));
         let untested = untested.collect::<Vec<_>>().join("; ");
         let untested = (!untested.is_empty()).then(|| format!("Skips left untested: {untested}."));
-        self.info.notes.iter().cloned().chain(untested).collect()
+        self.info.notes.iter().cloned().chain(untested).chain(self.waived.remarks()).collect()
     }
 }
 

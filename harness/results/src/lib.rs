@@ -13,6 +13,8 @@ mod coverage;
 mod field;
 mod record;
 mod run;
+mod tolerance;
+mod waivers;
 mod waves;
 mod wire;
 
@@ -22,6 +24,8 @@ pub use coverage::{Coverage, GroupScore, Point};
 pub use field::Field;
 pub use record::{AnalysisRecord, FindingCount, SideMargins, TestRecord};
 pub use run::{Comparisons, RunInfo, Shard, Status, TestResult};
+pub use tolerance::{Band, Tolerance, Tolerances, Trial};
+pub use waivers::Waivers;
 pub use waves::*;
 pub use wire::*;
 

@@ -1,7 +1,9 @@
 //! Results that are open to growth. [`TestResult`] and [`Analysis`] were released with all their
 //! fields public and can gain none, so what is new stands beside them, in the same JSON object.
 
-use crate::{AnalogMeasurement, AnalogTrace, Analysis, Bytes, Margin, TestResult, Waves};
+use crate::{
+    AnalogMeasurement, AnalogTrace, Analysis, Bytes, Margin, Side, TestResult, Waivers, Waves,
+};
 use serde::{Deserialize, Serialize};
 use std::ops::{Deref, DerefMut};
 
@@ -23,6 +25,12 @@ pub struct TestRecord {
     /// The edges and characters on I/O around each error.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stretches: Vec<Waves>,
+    /// Whose its margins are: the design's side of the line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margins_of: Option<Side>,
+    /// The waivers that met an error.
+    #[serde(default, skip_serializing_if = "Waivers::is_empty")]
+    pub waived: Waivers,
 }
 
 impl TestRecord {
@@ -41,6 +49,8 @@ pub struct AnalysisRecord {
     /// How many findings each rule had, the unlisted ones too.
     pub finding_counts: Vec<FindingCount>,
     pub margins_by_side: SideMargins,
+    #[serde(skip_serializing_if = "Waivers::is_empty")]
+    pub waived: Waivers,
     /// For each contact that was recorded in volts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub measurements: Vec<AnalogMeasurement>,

@@ -3,9 +3,12 @@
 mod checks;
 mod clocking;
 mod faults;
+mod margin;
 mod measures;
 mod own_timing;
+mod ports;
 mod races;
 mod stepped;
 mod suite;
 mod vector_files;
+mod waivers;

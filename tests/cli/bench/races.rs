@@ -7,7 +7,7 @@ use ruim_bench::Hardware;
 use ruim_results::Status;
 
 /// The example UART with its tutorial's bug mended, and these changes.
-fn example_uart(changes: &[(&str, &str)]) -> Scratch {
+pub fn example_uart(changes: &[(&str, &str)]) -> Scratch {
     let read = |name| std::fs::read_to_string(repository("examples/uart").join(name)).unwrap();
     let mut source = read("small_line.sv") + &read("small_uart.sv");
     for (from, to) in

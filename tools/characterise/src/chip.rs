@@ -33,13 +33,6 @@ impl Chip {
         apb::read(&mut self.0, AT_REST, address).expect("the built-in RTL takes the read")
     }
 
-    /// The terminal holds the line at a level.
-    pub fn hold_line(&mut self, high: bool, mut clocks: u64) {
-        while clocks > 0 {
-            clocks -= self.0.clock(&Inputs { terminal_low: !high, ..AT_REST }, clocks).0;
-        }
-    }
-
     /// How many clocks pass until the interrupt line rises, if it does within `limit`.
     pub fn await_interrupt(&mut self, limit: u64) -> Option<u64> {
         let mut passed = 0;

@@ -17,12 +17,9 @@ use std::path::PathBuf;
 fn main() -> anyhow::Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).context("Usage: characterise FOLDER")?);
     std::fs::create_dir_all(&folder)?;
-    let mut chip = Chip::new()?;
 
-    let mut measured: Vec<_> =
-        Rate::all().map(|rate| (rate, Tolerance::measure(&mut chip, rate))).collect();
-    measured.sort_by(|(a, _), (b, _)| a.clocks_per_etu().total_cmp(&b.clocks_per_etu()));
-    let latencies = Latencies::measure(&mut chip)?;
+    let measured = Tolerance::measure()?;
+    let latencies = Latencies::measure(&mut Chip::new()?)?;
 
     plots::rate_error(&folder.join("rate-tolerance.svg"), &measured)?;
     plots::jitter(&folder.join("jitter-tolerance.svg"), &measured)?;

@@ -29,6 +29,15 @@ impl Setting {
             Self::Running(false) | Self::Retries(_) | Self::AtrDelay(_) | Self::Guard(..12)
         )
     }
+
+    /// Whether it makes the card's timing the vector's choice, and so no margin of the design's.
+    pub(crate) fn sets_timing(self) -> bool {
+        use Setting::*;
+        matches!(
+            self,
+            Running(false) | Delay(_) | AtrDelay(_) | NullPeriod(_) | Guard(_) | Turnaround(_)
+        )
+    }
 }
 
 impl Firmware {

@@ -2,7 +2,7 @@
 
 use crate::checks::Check;
 use crate::vector::{Expectation, Step};
-use ruim_results::Finding;
+use ruim_results::{Finding, Waivers};
 
 /// Past this many, a test's findings tell nothing new, and it stops.
 const MOST_FINDINGS: usize = 50;
@@ -14,11 +14,18 @@ pub struct Ledger<'a> {
     expectations: Vec<(usize, &'a Expectation, bool)>,
     findings: Vec<Finding>,
     errors: usize,
+    pub waivers: Waivers,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new() -> Self {
-        Self { lines: Vec::new(), expectations: Vec::new(), findings: Vec::new(), errors: 0 }
+    pub fn new(waivers: Waivers) -> Self {
+        Self {
+            lines: Vec::new(),
+            expectations: Vec::new(),
+            findings: Vec::new(),
+            errors: 0,
+            waivers,
+        }
     }
 
     pub fn begin(&mut self, step: &'a Step, cycle: u64) {
@@ -43,6 +50,9 @@ impl<'a> Ledger<'a> {
                 (*met, expected) = (true, true);
             }
         }
+        if !expected {
+            self.waivers.apply(&mut finding);
+        }
         // Warnings must not crowd out the error that follows them.
         let kept = if finding.is_error() { self.errors } else { self.findings.len() };
         if !expected && kept < MOST_FINDINGS {
@@ -65,18 +75,20 @@ impl<'a> Ledger<'a> {
     }
 
     /// The findings that were not expected, and how many expectations were checked.
-    pub fn close(mut self) -> (Vec<Finding>, u64) {
+    pub fn close(&mut self) -> (Vec<Finding>, u64) {
         self.expectations.retain(|(_, expectation, _)| expectation.is_required);
         for (line, expectation, _) in self.expectations.iter().filter(|(.., met)| !met) {
             let (step, _) = self.lines[*line];
             let missing =
                 Check::ExpectedFinding.error(format!("this line raised no `{}`", expectation.rule));
-            self.findings.push(Finding {
+            let mut missing = Finding {
                 source: Some(step.origin.source()),
                 cycle: Some(self.lines[*line].1),
                 ..missing
-            });
+            };
+            self.waivers.apply(&mut missing);
+            self.findings.push(missing);
         }
-        (self.findings, self.expectations.len() as u64)
+        (std::mem::take(&mut self.findings), self.expectations.len() as u64)
     }
 }

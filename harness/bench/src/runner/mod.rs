@@ -4,6 +4,7 @@ mod contacts;
 mod difference;
 mod foreign;
 mod ledger;
+mod ports;
 mod reference;
 mod session;
 mod skip;

@@ -3,13 +3,13 @@
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Execution, Runner, contacts, difference, verdict};
+use super::{Aborted, Execution, Runner, contacts, difference, ports, verdict};
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
-use crate::vector::{Action, Duration, Operation, Pattern, Step, Test, cave_fields};
+use crate::vector::{Action, Duration, Expectation, Operation, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
 use ruim_iso7816::Atr;
-use ruim_results::{Exchange, Field, Finding, Side, TestRecord};
+use ruim_results::{Exchange, Field, Finding, Side, TestRecord, TestResult};
 use ruim_text::hex;
 use std::collections::HashMap;
 
@@ -60,7 +60,7 @@ impl<'a> Session<'a> {
             test,
             reference: Reference::new(test, target.capabilities().reference_logic),
             target,
-            ledger: Ledger::new(),
+            ledger: Ledger::new(test.declared.waivers.clone()),
             result: test.blank_result().into(),
             pending: Vec::new(),
             first_exchange: 0,
@@ -176,7 +176,11 @@ impl<'a> Session<'a> {
     fn power_up(&mut self, step: &Step) -> Result<(), Halt> {
         let needs_card = !matches!(
             step.action,
-            Action::Reset { .. } | Action::PowerLoss | Action::Budget(_) | Action::Firmware(_)
+            Action::Reset { .. }
+                | Action::PowerLoss
+                | Action::Budget(_)
+                | Action::Firmware(_)
+                | Action::Pin { .. }
         );
         if needs_card && self.power != Power::Ready {
             self.target.begin_line(&[], None, self.budget);
@@ -214,6 +218,14 @@ impl<'a> Session<'a> {
             Action::Direct { operation, expected } => {
                 let bytes = self.target.operate(operation)?;
                 self.compare_expected("the result", &bytes, expected.as_ref());
+            }
+            Action::Pin { name, value } => ports::set(self.target, name, *value)?,
+            Action::Check { name, expected } => {
+                let bytes = ports::get(self.target, name)?;
+                let length = expected.lengths().flatten().fold(bytes.len(), usize::max);
+                let padded = [vec![0; length - bytes.len()], bytes].concat();
+                let expected = expected.clone().widened(length);
+                self.compare_expected(&format!("`{name}`"), &padded, Some(&expected));
             }
             Action::Proactive(command) => {
                 or_decline(|| self.target.queue_proactive(command))?;
@@ -387,8 +399,8 @@ impl<'a> Session<'a> {
         outcome: Result<(), Halt>,
     ) -> Result<Next, Aborted> {
         let mut findings = self.target.end_line(outcome.is_ok());
-        let card_is_blamed = findings
-            .iter()
+        let card_is_blamed = (findings.iter())
+            .filter(|finding| !self.ledger.waivers.covers(&finding.rule))
             .any(|finding| finding.is_error() && finding.culprit == Some(Side::Card));
         findings.append(&mut self.pending);
         let (mut next, lost) = (Next::Line, matches!(outcome, Err(Halt::NoResponse(_))));
@@ -413,8 +425,14 @@ impl<'a> Session<'a> {
                 }
             }
             Err(Halt::Failed(finding)) => {
+                // The lines after it go unrun, so a waiver or an `allow` cannot make the test pass.
+                let is_asked =
+                    |expected: &Expectation| expected.is_required && expected.rule == finding.rule;
+                next = match step.is_some_and(|step| step.expects.iter().any(is_asked)) {
+                    true => Next::End,
+                    false => Next::Skip(format!("it could not go on after `{}`", finding.rule)),
+                };
                 findings.push(*finding);
-                next = Next::End;
             }
         }
         for mut finding in findings {
@@ -438,7 +456,7 @@ impl<'a> Session<'a> {
             && findings.iter().any(|finding| finding.rule == Check::Vector.id())
     }
 
-    fn outcome(self, evidence: Evidence, skipped: Option<String>) -> Execution {
+    fn outcome(mut self, evidence: Evidence, skipped: Option<String>) -> Execution {
         let mut result = self.result;
         let expectations;
         (result.findings, expectations) = self.ledger.close();
@@ -452,6 +470,13 @@ impl<'a> Session<'a> {
         result.comparisons.wire = evidence.wire_comparisons;
         result.comparisons.blocks = evidence.block_comparisons;
         (result.cave_runs, result.margins) = (evidence.cave_runs, evidence.margins);
+        // A limit that was broken with no finding was broken on purpose.
+        let TestResult { margins, findings, .. } = &mut *result;
+        margins.retain(|least| {
+            least.margin >= 0.0 || findings.iter().any(|finding| finding.rule == least.rule)
+        });
+        result.margins_of = (!result.margins.is_empty()).then_some(Side::Card);
+        result.waived = self.ledger.waivers.used();
         result.cycles = self.target.cycle().unwrap_or(0);
         verdict::decide(&mut result, skipped, self.test.declared.xfail.as_deref());
         Execution {

@@ -3,11 +3,11 @@
 use super::span::{Parsed, Span};
 use super::{Action, Duration, Expectation, Operation, Pattern, cave_fields};
 use crate::background::Stimulus;
-use crate::checks::CHECKS;
+use crate::checks::rule_named;
 use crate::firmware::{CaveRun, Setting};
 use crate::registers::REGISTERS;
 use ruim_cave::{Rounds, State};
-use ruim_iso7816::{Culprit, RULES, Rate, Rule, Side};
+use ruim_iso7816::{Culprit, Rate, Side, WireRule};
 use ruim_line::card::{Acknowledge, Corruption};
 
 /// No count of cycles in a vector may be greater, so sums of them cannot overflow.
@@ -36,6 +36,8 @@ pub const ACTIONS: &[(&str, bool, Parser)] = &[
     ("read", true, |words, result| register(words, result, false)),
     ("poll", false, poll),
     ("irq", true, irq),
+    ("pin", false, pin),
+    ("check", true, check),
     ("meanwhile", false, |words, _| direct(Operation::Meanwhile(stimulus(words)?))),
 ];
 
@@ -238,6 +240,37 @@ fn poll(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
     direct(Operation::Poll { address: address(words.word())?, bits: register_value(words)? })
 }
 
+fn pin(mut words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    let name = words.word().text.into();
+    let value = u64::from_str_radix(&hex_digits(words), 16);
+    Ok(Action::Pin {
+        name,
+        value: value.map_err(|_| words.expected("a name, and a number in hex"))?,
+    })
+}
+
+fn check(mut words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
+    let name = words.word();
+    words.end()?;
+    let result = result.filter(|_| !name.is_empty());
+    let result = result.ok_or_else(|| words.expected("a name, `=>` and a number in hex"))?;
+    // A port's value may have an odd number of digits.
+    let whole_bytes = |text: &str| match hex_digits(Span { text, ..result }) {
+        _ if text.contains('@') => text.into(),
+        digits => "0".repeat(digits.len() % 2) + &digits,
+    };
+    let text = result.text.split('|').map(whole_bytes).collect::<Vec<_>>().join("|");
+    let is_number = |length: Option<usize>| length.is_some_and(|length| length <= 8);
+    let expected = Pattern::parse(Span { text: &text, ..result }).ok();
+    let expected = expected.filter(|pattern| pattern.lengths().all(is_number));
+    let expected = expected.ok_or_else(|| result.expected("a number of at most 16 hex digits"))?;
+    Ok(Action::Check { name: name.text.into(), expected })
+}
+
+fn hex_digits(number: Span<'_>) -> String {
+    ruim_text::hex::groups(number.text).map(|(_, digits)| digits.replace('_', "")).collect()
+}
+
 fn irq(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
     words.end()?;
     let result = result.ok_or_else(|| words.expected("`=> 0` or `=> 1`"))?;
@@ -280,13 +313,11 @@ fn firmware(mut words: Span<'_>) -> Parsed<Setting> {
 /// `expect RULE [card]`, or `allow`. A rule that either side can break is expected of the terminal unless the
 /// line says otherwise, so that an injected fault cannot excuse the card's own.
 pub fn expectation(mut words: Span<'_>, is_required: bool) -> Parsed<Expectation> {
-    let ids = || RULES.iter().map(|rule| rule.id).chain(CHECKS.iter().map(|(id, _)| *id));
     let word = words.word();
-    let rule =
-        ids().find(|id| word.is(id)).ok_or_else(|| word.unknown("the name of a rule", ids()))?;
+    let rule = rule_named(word.text).map_err(|message| word.error(message))?;
     let sides = [("card", Side::Card), ("terminal", Side::Terminal)];
     let named = (!words.is_empty()).then(|| words.one_of(&sides)).transpose()?;
-    let either = Rule::from_id(rule)
+    let either = WireRule::from_id(rule)
         .is_some_and(|rule| matches!(rule.info().culprit, Culprit::Sender | Culprit::Receiver));
     Ok(Expectation { rule, culprit: either.then(|| named.unwrap_or(Side::Terminal)), is_required })
 }

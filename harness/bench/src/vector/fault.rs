@@ -26,16 +26,16 @@ const FORMS: [Form; 14] = [
         Ok(FaultKind::Glitch { clocks, at: options.number("at", 0.0..=10.0)? })
     }),
     ("rate", &["char", "percent"], |options| {
-        Ok(FaultKind::Rate { percent: options.require("percent")?.number(-9.0..=9.0)? })
+        Ok(FaultKind::Rate { percent: options.require("percent")?.number(-10.0..=10.0)? })
     }),
     ("jitter", &["char", "etu"], |options| {
-        Ok(FaultKind::Jitter { etus: options.require("etu")?.number(0.0..=0.49)? })
+        Ok(FaultKind::Jitter { etus: options.require("etu")?.number(0.0..=0.499)? })
     }),
     ("gap", &["char", "etu"], |options| {
         Ok(FaultKind::Gap { etus: options.require("etu")?.number(10.0..=1e6)? })
     }),
     ("refuse", &["char", "times", "start", "length"], |options| {
-        let start = options.number("start", 10.0..=12.0)?.unwrap_or(10.5);
+        let start = options.number("start", 9.6..=12.0)?.unwrap_or(10.5);
         Ok(FaultKind::Refuse {
             start,
             length: options.number("length", 0.1..=100.0)?.unwrap_or(1.5),

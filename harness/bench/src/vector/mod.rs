@@ -9,6 +9,7 @@ mod parser;
 mod pattern;
 mod span;
 mod step;
+mod variation;
 
 pub use fault::{Cut, Fault};
 pub use file::VectorFile;
@@ -89,6 +90,16 @@ pub(crate) enum Action {
         run: CaveRun,
         expected: Vec<(&'static str, Pattern)>,
     },
+    /// Drives an input of the design's own.
+    Pin {
+        name: String,
+        value: u64,
+    },
+    /// Reads an output or a probe.
+    Check {
+        name: String,
+        expected: Pattern,
+    },
     Proactive(Vec<u8>),
     PowerLoss,
     Budget(u64),
@@ -113,6 +124,8 @@ pub(crate) struct Declared {
     pub has_no_protocol: bool,
     /// Why it must fail.
     pub xfail: Option<String>,
+    /// Those of the run.
+    pub waivers: ruim_results::Waivers,
 }
 
 /// Work on the contacts or the bus, below the level of commands.
@@ -173,6 +186,11 @@ pub(crate) fn cave_fields(state: State) -> [(&'static str, Vec<u8>); 4] {
 }
 
 impl Step {
+    fn plain(origin: line::Origin, action: Action) -> Self {
+        let (faults, expects) = (Vec::new(), Vec::new());
+        Self { origin, action, faults, cut: None, expects, within: None, template: None }
+    }
+
     pub fn uses_kept_values(&self) -> bool {
         self.template.is_some()
     }

@@ -161,7 +161,10 @@ impl<'a> Parser<'a> {
         let mut words = line.words();
         let first = words.word();
         let uses_card = |step: &Step| {
-            !matches!(step.action, Action::Budget(_) | Action::Firmware(_) | Action::Proactive(_))
+            !matches!(
+                step.action,
+                Action::Budget(_) | Action::Firmware(_) | Action::Proactive(_) | Action::Pin { .. }
+            )
         };
         let text = |what| if words.is_empty() { Err(words.expected(what)) } else { Ok(words.text) };
         match keyword {

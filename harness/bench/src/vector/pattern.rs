@@ -166,12 +166,12 @@ impl Pattern {
     }
 
     /// How many bytes each alternative matches, unless it has a star.
-    pub(super) fn lengths(&self) -> impl Iterator<Item = Option<usize>> {
+    pub(crate) fn lengths(&self) -> impl Iterator<Item = Option<usize>> {
         self.0.iter().map(Alternative::length)
     }
 
     /// The same numbers, with zeros before them up to `length` bytes.
-    pub(super) fn widened(mut self, length: usize) -> Self {
+    pub(crate) fn widened(mut self, length: usize) -> Self {
         for Alternative { runs, kept } in &mut self.0 {
             let missing = length.saturating_sub(runs[0].len());
             runs[0].splice(..0, vec![Byte { value: 0, mask: 0xFF }; missing]);

@@ -11,7 +11,7 @@ use ruim_text::Located;
 const MODIFIERS: [&str; 4] = ["fault", "cut", "expect", "allow"];
 
 /// The lines in which a kept value may stand before the `=>`, beside commands.
-const TAKE_KEPT_VALUES: [&str; 4] = ["send", "write", "cave", "proactive"];
+const TAKE_KEPT_VALUES: [&str; 5] = ["send", "write", "pin", "cave", "proactive"];
 
 /// The lines that wait for the step that they stand before.
 #[derive(Default)]

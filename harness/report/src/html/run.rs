@@ -27,6 +27,8 @@ pub struct Html {
     phrasebook: Phrasebook,
     latencies: Latencies,
     /// The least margin of each rule and unit, and its test.
+    /// Whose the margins are.
+    side: Option<ruim_results::Side>,
     margins: BTreeMap<(String, String), (Margin, String)>,
     bytes_of_failures: usize,
     bytes_of_others: usize,
@@ -42,6 +44,7 @@ impl Html {
             atrs_seen: HashSet::new(),
             phrasebook: Phrasebook::default(),
             latencies: Latencies::default(),
+            side: None,
             margins: BTreeMap::new(),
             bytes_of_failures: 0,
             bytes_of_others: 0,
@@ -58,7 +61,8 @@ impl Html {
         for (exchange, decoded) in test.exchanges.iter().zip(described) {
             self.latencies.add(&decoded.name, exchange.cycles.unwrap_or(0) as f64);
         }
-        // A test that passed with a rule broken broke it on purpose.
+        self.side = self.side.or(test.margins_of);
+        // A test that passed with a rule broken had it waived, or broke it on purpose.
         for margin in test.margins.iter().filter(|m| m.margin >= 0.0 || test.status == Status::Fail)
         {
             let here = |checks| (Margin { checks, ..margin.clone() }, test.name.clone());
@@ -171,6 +175,7 @@ impl Report for Html {
         for (margin, test) in self.margins.values() {
             let mut shown = json!(margin);
             (shown["test"], shown["broken"]) = (json!(test), json!(margin.margin < 0.0));
+            shown["side"] = json!(self.side);
             page.record("margin", &shown)?;
         }
         page.record("latencies", self.latencies.by_command())?;

@@ -17,7 +17,13 @@ pub struct Substitute {
 pub fn fit(step: &Step, atr: &Atr) -> Result<Option<Substitute>, Halt> {
     let lacks = |what: &str| format!("the card's ATR does not offer {what}");
     match &step.action {
-        _ if step.expects.iter().any(|expected| expected.rule != Rule::CharParity.id()) => Ok(None),
+        _ if step
+            .expects
+            .iter()
+            .any(|expected| expected.is_required && expected.rule != Rule::CharParity.id()) =>
+        {
+            Ok(None)
+        }
         Action::Pps { protocol: Some(wanted), .. } if !atr.protocols().contains(wanted) => {
             Err(Halt::Declined(lacks(&format!("T={wanted}"))))
         }
