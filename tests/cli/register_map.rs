@@ -2,7 +2,7 @@
 
 use crate::support::{Scratch, outcome};
 use ruim::verilated::{Instance, Model, Start};
-use ruim::{Device, Inputs};
+use ruim::{Device, Inputs, apb};
 use ruim_registers::Access;
 
 fn just_reset() -> Instance {
@@ -11,13 +11,13 @@ fn just_reset() -> Instance {
     design
 }
 
-/// A write if there is a value. Returns what was read, unless the access was refused.
-fn access(design: &mut Instance, paddr: u8, value: Option<u32>) -> Option<u32> {
-    let (pwrite, pwdata) = (value.is_some(), value.unwrap_or(0));
-    let setup = Inputs { rst_n: true, psel: true, pwrite, paddr, pwdata, ..Inputs::default() };
-    design.clock(&setup, 1);
-    let (_, outputs) = design.clock(&Inputs { penable: true, ..setup }, 1);
-    (!outputs.pslverr).then_some(outputs.prdata)
+/// A write if there is a value. Returns the data, unless the access was refused.
+fn access(design: &mut Instance, address: u8, value: Option<u32>) -> Option<u32> {
+    let pins = Inputs { rst_n: true, ..Inputs::default() };
+    match value {
+        Some(value) => apb::write(design, pins, address, value).ok().map(|()| value),
+        None => apb::read(design, pins, address).ok(),
+    }
 }
 
 #[test]
