@@ -29,7 +29,7 @@ const FORMS: [Form; 14] = [
         Ok(FaultKind::Rate { percent: options.require("percent")?.number(-10.0..=10.0)? })
     }),
     ("jitter", &["char", "etu"], |options| {
-        Ok(FaultKind::Jitter { etus: options.require("etu")?.number(0.0..=0.499)? })
+        Ok(FaultKind::Jitter { etus: options.require("etu")?.number(0.0..=0.4999)? })
     }),
     ("gap", &["char", "etu"], |options| {
         Ok(FaultKind::Gap { etus: options.require("etu")?.number(10.0..=1e6)? })

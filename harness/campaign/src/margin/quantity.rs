@@ -68,7 +68,7 @@ impl Quantity {
         };
         let (nominal, tried, standard) = match self {
             Self::Rate => (0.0, [-10.0, 10.0], Some([-2.0, 2.0])),
-            Self::Jitter => (0.0, [0.0, 0.499], Some([0.0, 0.2])),
+            Self::Jitter => (0.0, [0.0, 0.4999], Some([0.0, 0.2])),
             Self::Glitch => (0.0, [0.0, 1.0], None),
             // Under T=0 a sender tests the line at 11 etu before it goes on.
             Self::Gap => {
@@ -97,7 +97,7 @@ impl Quantity {
         };
         match self {
             Self::Rate => vec![format!("rate percent={}", nudged.clamp(-10.0, 10.0))],
-            Self::Jitter => vec![format!("jitter etu={}", nudged.min(0.499))],
+            Self::Jitter => vec![format!("jitter etu={}", nudged.min(0.4999))],
             Self::Glitch => match (nudged * rate.clocks_per_etu()) as u64 {
                 0 => Vec::new(),
                 clocks => vec![format!("glitch clocks={clocks}")],
