@@ -25,6 +25,12 @@ module ruim_bench (
 `ifdef RUIM_TERMINAL
   output logic         terminal_clk,  // (w) the CLK that a terminal drives
 `endif
+`ifdef RUIM_WAVES
+  // What the harness is doing, for a person who reads the waves.
+  input  logic [7:0]   decoded_byte,
+  input  logic [1:0]   sender,  // 0 nobody, 1 the terminal, 2 the card
+  input  logic [31:0]  vector_line,
+`endif
   input  logic         clk,
   input  logic         vcc,
   input  logic         rst_n,

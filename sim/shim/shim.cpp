@@ -166,6 +166,11 @@ struct Instance {
         drive(root->paddr, in.paddr);
         drive(root->pwdata, in.pwdata);
         skip_waves = in.skip_waves;
+#if VM_TRACE
+        root->decoded_byte = in.decoded_byte;
+        root->sender = in.sender;
+        root->vector_line = in.vector_line;
+#endif
     }
 
     template <typename Root>

@@ -11,6 +11,8 @@ typedef struct {
     uint8_t paddr;
     uint32_t pwdata;
     bool skip_waves;  // leaves this call's cycles out of the waves
+    uint8_t decoded_byte, sender;  // these three are for the waves alone
+    uint32_t vector_line;
 } ruim_inputs;
 
 typedef struct {

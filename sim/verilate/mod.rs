@@ -60,8 +60,8 @@ impl Variant {
     pub(crate) fn verilator_flags(self) -> &'static [&'static str] {
         match self {
             Self::Fast => &[],
-            Self::Waves => &["--trace", "--trace-structs"],
-            Self::FstWaves => &["--trace-fst", "--trace-structs"],
+            Self::Waves => &["--trace", "--trace-structs", "-DRUIM_WAVES"],
+            Self::FstWaves => &["--trace-fst", "--trace-structs", "-DRUIM_WAVES"],
             Self::Coverage => &["--coverage", "-DCOVERAGE"],
         }
     }

@@ -2,9 +2,10 @@
 #![allow(unsafe_code)]
 
 use crate::verilate::Variant;
-use ruim_bench::{Device, Inputs, Outputs, Signals, Span};
+use ruim_bench::{Annotation, Device, Inputs, Outputs, Signals, Span};
 use ruim_cave::State;
 use ruim_design::{DataFiles, Nets};
+use ruim_results::Side;
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::io::{self, Error};
@@ -157,6 +158,7 @@ impl Model {
         let mut instance = Instance {
             setup,
             watched: 0,
+            annotations: shim::ruim_inputs::default(),
             api: self.0,
             handle,
             _reader: reader,
@@ -214,6 +216,8 @@ pub struct Instance {
     setup: Arc<Setup>,
     /// The port of that name, as the latest call left it.
     watched: u8,
+    /// The inputs that only the waves show.
+    annotations: shim::ruim_inputs,
     cycle: u64,
     windows: Vec<Range<u64>>,
 }
@@ -250,6 +254,7 @@ impl Instance {
             paddr,
             pwdata,
             skip_waves,
+            ..self.annotations
         }
     }
 }
@@ -276,6 +281,18 @@ impl Device for Instance {
             lfsr: words[1] << 16 | words[0] >> 16,
             off1,
             off2,
+        }
+    }
+
+    fn annotate(&mut self, annotation: Annotation) {
+        let shown = &mut self.annotations;
+        match annotation {
+            Annotation::Sender(None) => shown.sender = 0,
+            Annotation::Sender(Some(Side::Terminal)) => shown.sender = 1,
+            Annotation::Sender(Some(Side::Card)) => shown.sender = 2,
+            Annotation::Byte(byte) => shown.decoded_byte = byte,
+            Annotation::Line(number) => shown.vector_line = number as u32,
+            _ => {}
         }
     }
 

@@ -84,3 +84,30 @@ fn a_transcript_has_each_atr_where_it_came() {
         assert_eq!(order, ["ATR", "ATR", "SELECT", "ATR", "STATUS", "ATR"]);
     }
 }
+
+#[test]
+fn waves_show_each_byte_with_its_sender_and_its_line() {
+    let scratch = Scratch::new();
+    scratch.write("a.vec", "set atr 3F00\nreset\n\nA0A4000002 7F25\n");
+    let run = scratch.ruim(&["run", "a.vec", "--waves", "w", "--json", "-"]).exits(0).json();
+    let vcd = scratch.read(run["tests"][0]["waves"].as_str().unwrap());
+    let codes = ["vector_line", "sender", "decoded_byte"].map(|name| {
+        let declaration = vcd.lines().find(|line| line.contains(&format!(" {name} "))).unwrap();
+        declaration.split_whitespace().nth(3).unwrap()
+    });
+    let (mut now, mut seen) = ([0; 3], Vec::new());
+    for step in vcd.split("\n#") {
+        let before = now[2];
+        for (bits, code) in step.lines().filter_map(|line| line.strip_prefix('b')?.split_once(' '))
+        {
+            if let Some(signal) = codes.iter().position(|&known| known == code) {
+                now[signal] = u32::from_str_radix(bits, 2).unwrap();
+            }
+        }
+        seen.extend((now[2] != before).then_some(now));
+    }
+    let (terminal, card) = (|byte| [4, 1, byte], |byte| [4, 2, byte]);
+    let header = [0xA0, 0xA4, 0x00, 0x02].map(terminal);
+    let rest = [card(0xA4), terminal(0x7F), terminal(0x25), card(0x9F), card(0x17)];
+    assert_eq!(seen, [&[[2, 2, 0x3F], [2, 2, 0x00]][..], &header, &rest].concat());
+}

@@ -231,6 +231,10 @@ impl Target for Cosim {
         self.rig().extend(cut.map_or(0, |cut| cut.after));
     }
 
+    fn note_line(&mut self, number: usize) {
+        self.rig().device.annotate(crate::Annotation::Line(number));
+    }
+
     fn end_line(&mut self, completed: bool) -> Vec<Finding> {
         let injector = self.terminal.replace_injector(Injector::default());
         if !completed {

@@ -2,6 +2,8 @@
 
 use crate::signals::Signals;
 use ruim_cave::State;
+use ruim_line::terminal::Event;
+use ruim_results::Side;
 
 /// The levels that the bench puts on a design's inputs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +37,34 @@ pub struct Outputs {
     pub stopped: bool,
 }
 
+/// What the bench is doing, for a waveform to show beside the design's signals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Annotation {
+    /// A side has begun a character, or with `None` the exchange is over.
+    Sender(Option<Side>),
+    /// The value of the character on the line.
+    Byte(u8),
+    /// The number of the vector's line that is running.
+    Line(usize),
+}
+
+impl Annotation {
+    /// Calls `show` with what the bench's terminal has made known.
+    pub(crate) fn of(event: &Event, mut show: impl FnMut(Self)) {
+        match *event {
+            Event::Sending { byte, .. } => {
+                show(Self::Sender(Some(Side::Terminal)));
+                show(Self::Byte(byte));
+            }
+            Event::Receiving { .. } => show(Self::Sender(Some(Side::Card))),
+            Event::Decoded { byte } => show(Self::Byte(byte)),
+            Event::ExchangeEnded => show(Self::Sender(None)),
+            _ => {}
+        }
+    }
+}
+
 /// One instance of a design under test.
 pub trait Device {
     /// Clocks until `card_low`, `card_high`, `irq` or `round_toggle` changes or `limit` cycles
@@ -46,6 +76,9 @@ pub trait Device {
 
     /// The CAVE state that goes with the latest flip of `round_toggle`.
     fn round_state(&mut self) -> State;
+
+    /// Shows this in the waves from now on, if there are any.
+    fn annotate(&mut self, _annotation: Annotation) {}
 
     /// Takes what the design has printed.
     fn printed(&mut self) -> String;

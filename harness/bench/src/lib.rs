@@ -41,7 +41,7 @@ pub use background::Stimulus;
 pub use capabilities::{Block, Capabilities, Hardware, Reach};
 pub use checks::{CHECKS, Check, rule_named};
 pub use cosim::Cosim;
-pub use device::{Device, Inputs, Outputs};
+pub use device::{Annotation, Device, Inputs, Outputs};
 pub use firmware::{CaveRun, Setting};
 pub use model::ModelTarget;
 pub use runner::{Aborted, Execution, Outcome, Runner};

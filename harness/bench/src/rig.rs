@@ -5,7 +5,7 @@ mod driver;
 
 use crate::background::Background;
 use crate::checks::Check;
-use crate::device::{Device, Inputs, Outputs};
+use crate::device::{Annotation, Device, Inputs, Outputs};
 use crate::firmware::Firmware;
 use crate::processor::{Port, Processor};
 use crate::scoreboard::{Event, Scoreboards};
@@ -319,6 +319,7 @@ impl Wire for Rig {
     }
 
     fn publish(&mut self, event: terminal::Event) {
+        Annotation::of(&event, |annotation| self.device.annotate(annotation));
         let results = &mut self.scoreboards.results;
         match event {
             terminal::Event::Anomaly { kind, cycle, message } if !kind.is_error() => {

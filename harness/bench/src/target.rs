@@ -110,6 +110,9 @@ pub trait Target {
         }
     }
 
+    /// Hears the number of the vector's line that begins, for its waves.
+    fn note_line(&mut self, _number: usize) {}
+
     /// Takes the findings so far.
     fn end_line(&mut self, _completed: bool) -> Vec<Finding> {
         Vec::new()

@@ -93,6 +93,7 @@ impl<'a> Session<'a> {
             }
         }
         for written in &self.test.steps {
+            self.target.note_line(written.origin.line());
             self.ledger.begin(written, self.target.cycle().unwrap_or(0));
             let filled = self.with_kept_values(written);
             let step = filled.as_ref().map_or(written, |step| step.as_ref().unwrap_or(written));

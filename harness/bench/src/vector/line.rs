@@ -58,21 +58,25 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// The line as a finding shows it. Its number is in the test's own file, so for an included
-    /// line it is that of the `include`.
+    /// Its number in the test's own file, which for an included line is that of the `include`.
+    pub fn line(&self) -> usize {
+        self.context.includes.first().map_or(self.number, |(_, line)| *line)
+    }
+
+    /// The line as a finding shows it.
     pub fn source(&self) -> SourceLine {
         let code = self.written.lines().map(|part| without_comment(part).trim_end());
         let words =
             code.flat_map(|code| code.strip_suffix('\\').unwrap_or(code).split_whitespace());
         let mut text = words.collect::<Vec<_>>().join(" ");
-        let (mut remarks, outermost) = (self.context.remarks(), self.context.includes.first());
-        if outermost.is_some() {
+        let mut remarks = self.context.remarks();
+        if !self.context.includes.is_empty() {
             remarks.insert(0, format!("{}:{}", self.context.file, self.number));
         }
         if !remarks.is_empty() {
             text += &format!("  # {}", remarks.join(", "));
         }
-        SourceLine { line: outermost.map_or(self.number, |(_, line)| *line), text }
+        SourceLine { line: self.line(), text }
     }
 }
 

@@ -14,6 +14,8 @@ pub enum Event {
     Receiving { start: u64, rate: Rate },
     /// The ten levels that the card drove for that character.
     Sampled { levels: u16 },
+    /// What it reads in those levels.
+    Decoded { byte: u8 },
     /// It accepts that character.
     Accepting,
     /// It refuses that character, with an error signal that ends at this cycle.

@@ -1,6 +1,6 @@
 //! The answer to reset, and protocol and parameter selection (ISO/IEC 7816-3 clauses 8 and 9).
 
-use super::{Anomaly, INITIAL_WAIT_ETUS, Terminal, Transceiver, give_up, t1, with_grace};
+use super::{Anomaly, Event, INITIAL_WAIT_ETUS, Terminal, Transceiver, give_up, t1, with_grace};
 use ruim_iso7816::{Atr, Convention, Pps, Rate};
 use ruim_text::hex;
 
@@ -23,6 +23,7 @@ impl<T: Transceiver> Terminal<T> {
         let inverse = Convention::Inverse.decode(levels).0 == Convention::Inverse.ts();
         self.line.convention = if inverse { Convention::Inverse } else { Convention::Direct };
         let mut bytes = vec![self.line.convention.decode(levels).0];
+        self.transceiver.publish(Event::Decoded { byte: bytes[0] });
         while bytes.len() < MOST_ATR_BYTES {
             // Past its announced end, only a byte that comes before the terminal's turn belongs to it.
             let wait = match Atr::due(&bytes) {

@@ -212,6 +212,7 @@ impl<W: Wire> Software<W> {
                 line.injector.inject(index, copy, kind!(Collide { bit, signal } => (bit, signal)));
             let levels = self.receive_copy(line, start, collision.map(|(bit, _)| bit))?;
             let (byte, parity_ok) = line.convention.decode(levels);
+            self.publish(Event::Decoded { byte });
 
             let injected = line.injector.inject(
                 index,
