@@ -22,7 +22,7 @@ pub struct TestRecord {
     /// For a simulation: RST and VCC, the ATRs, the PPS exchanges and the limits that were broken.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outline: Option<Waves>,
-    /// The edges and characters on I/O around each error.
+    /// The edges and characters on I/O around its findings.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stretches: Vec<Waves>,
     /// Whose its margins are: the design's side of the line.

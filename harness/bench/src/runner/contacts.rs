@@ -1,5 +1,6 @@
 //! What a test's record keeps of the wire.
 
+use crate::checks::Check;
 use crate::target::Target;
 use ruim_results::{Finding, Side, Waves};
 
@@ -18,11 +19,13 @@ pub fn wrong_byte(
     target.monitor()?.start_of_last(Side::Card, &sent[first..], in_a_block.into())
 }
 
-/// Keeps the edges around each error that has none yet. A monitor soon forgets them.
+/// Keeps the edges around each finding that has none yet. A monitor soon forgets them.
 pub fn keep_around(findings: &[Finding], target: &mut dyn Target, stretches: &mut Vec<Waves>) {
-    for cycle in
-        findings.iter().filter(|finding| finding.is_error()).filter_map(|error| error.cycle)
-    {
+    // A warning's own snippet will do, and what a design printed has no place on the wire.
+    let needs_edges = |finding: &&Finding| {
+        finding.is_error() || (finding.snippet.is_none() && finding.rule != Check::RtlOutput.id())
+    };
+    for cycle in findings.iter().filter(needs_edges).filter_map(|finding| finding.cycle) {
         let is_kept = stretches.iter().any(|kept| (kept.from..=kept.to).contains(&(cycle as f64)));
         if !is_kept {
             stretches.extend(target.monitor().and_then(|monitor| monitor.waves_around(cycle)));
