@@ -93,6 +93,48 @@ await inEachBrowser({
     assert.match(await tab.text(".notice"), /killed.* after 5 of 240 tests/);
   },
 
+  async "a capture zooms from the whole to its bits, and a cursor measures"(tab) {
+    await tab.visit(addressOf("wire.html"));
+    await tab.press('[data-only="rule:guard-time"]');
+    await tab.press(".findings .row");
+    includes(await tab.drawn(), "seconds", "start", "b1 = 0", "11.5 etu = 4,278 clocks", "at least 12 etu = 4,464 clocks");
+
+    // The two start edges of the measured interval lie under the ends of its bar.
+    const [[, lane], [middle], [first], [second]] = await Promise.all(["I/O", "11.5 etu = 4,278 clocks", "b1 = 0", "b2 = 0"].map((text) => tab.placeOf(text)));
+    for (const side of [-1, 1]) await tab.page.mouse.click(Math.round(middle + side * 5.75 * (second - first)), lane);
+    await tab.settle();
+    assert.match(await tab.text("output"), /: 11\.5 etu = 4,278 clocks = 1\.0(69|7) ms at 4 MHz$/);
+    await tab.keys("[");
+    assert.match(await tab.text("output"), /: 10 etu = 3,720 clocks = 930 µs/);
+    await tab.survivesAsALink();
+
+    await tab.press('[data-id="exchange2"]');
+    includes(await tab.drawn(), "88", "90");
+    await tab.page.mouse.move(...await tab.placeOf("READ BINARY"));
+    await tab.page.mouse.wheel({ deltaY: 120 });
+    await tab.settle();
+    const [x, y] = await tab.placeOf("SELECT, refused");
+    await tab.page.mouse.move(x, y);
+    await tab.page.mouse.down();
+    await tab.page.mouse.move(x - 300, y);
+    await tab.page.mouse.up();
+    await tab.settle();
+    assert.ok((await tab.placeOf("SELECT, refused"))[0] < x - 100);
+    await tab.page.mouse.click(...await tab.placeOf("SELECT, refused"));
+    assert.match(await tab.text('[aria-current="true"]'), /SELECT.*refused 6A82/);
+    assert.match(await tab.text(".detail"), /file not found/);
+    await tab.press('[data-only="rule:guard-time"]');
+    await tab.press('[data-id="pps0"]');
+    includes(await tab.drawn(), "PPS", "FF");
+    await tab.page.goBack();
+    await tab.settle();
+    assert.doesNotMatch(await tab.text('[aria-current="true"]'), /PPS/);
+
+    await tab.press('[data-id="finding0"]');
+    includes(await tab.drawn(), "00, wrong parity", "error");
+    await tab.fitsAPhone(".command");
+  },
+
   async "one search finds commands, bytes and meanings"(tab) {
     await tab.visit(addressOf("packets.html"));
     assert.deepEqual(await tab.texts("header.warn h1"), ["Decoded, but timing was not checked"]);

@@ -115,6 +115,7 @@ export class Picture {
     }
     if (!item.measured) return;
     const { from, to, limit, is_least, text } = item.measured;
+    if (from > paint.view.to || Math.max(to, from + (limit ?? 0)) < paint.view.from) return;
     /** @type {(length: number, top: number, tone: Tone, words: string) => void} */
     const bar = (length, top, tone, words) => {
       paint.ink(tone);
@@ -123,7 +124,9 @@ export class Picture {
     };
     const etu = etuAt(trace, to);
     const lengthText = (/** @type {number} */ length) => lengthTexts(trace.axis, length, etu).slice(0, 2).join(" = ");
-    bar(to - from, tops.measured, item.tone, text ?? lengthText(to - from));
+    // Where a capture has CLK, the rule counted its cycles.
+    const hz = trace.axis.unit === "s" && item.finding.cycle !== undefined && trace.axis.hz;
+    bar(to - from, tops.measured, item.tone, text ?? lengthText(hz ? Math.round((to - from) * hz) / hz : to - from));
     if (limit !== undefined) bar(limit, tops.allowed, "pass", `at ${is_least ? "least" : "most"} ${lengthText(limit)}`);
   }
 
