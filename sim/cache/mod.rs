@@ -14,6 +14,7 @@ use std::io::{self, Error};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{env, fs};
+use tempfile::TempDir;
 
 /// The folder of built designs, and the tools that fill it. Several processes may share one.
 pub struct Cache {
@@ -93,7 +94,10 @@ impl Cache {
         let _ = lock.lock();
         match find() {
             Some(found) => Ok(found),
-            None => make(tempfile::tempdir_in(&self.folder).map_err(unusable)?.path()),
+            // Named after its entry, so that what a killed build leaves is trimmed too.
+            None => make(
+                TempDir::with_prefix_in(format!("{name}."), &self.folder).map_err(unusable)?.path(),
+            ),
         }
     }
 }

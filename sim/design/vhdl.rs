@@ -84,30 +84,45 @@ impl Vhdl {
     ) -> anyhow::Result<String> {
         let mut options: Vec<String> =
             generics.iter().map(|generic| format!("-g{generic}")).collect();
-        let mut paths: Vec<PathBuf> = self.files.iter().map(|(path, _)| path.clone()).collect();
-        // Errors, latches among them, are to be about the files as the user wrote them.
-        let as_written = ghdl(&options, &paths, entity, folder)?;
-
-        let (scratch, mut copies) = (tempfile::tempdir()?, Vec::new());
-        for (index, (original, text)) in self.files.iter().enumerate() {
+        let mut texts: Vec<String> = self.files.iter().map(|(_, text)| text.clone()).collect();
+        // Errors, latches among them, are to be about the text as the user wrote it.
+        let as_written = self.synthesise_texts(&texts, &options, entity, folder)?;
+        let mut is_rewritten = false;
+        for text in &mut texts {
             if let Some(rewritten) = vhdl::without_constant_wholes(text) {
-                paths[index] = scratch.path().join(format!("{index}.vhd"));
-                fs::write(&paths[index], rewritten)?;
-                copies.push((paths[index].display().to_string(), original.display().to_string()));
+                (*text, is_rewritten) = (rewritten, true);
             }
         }
-        if copies.is_empty() {
+        if !is_rewritten {
             return Ok(as_written);
         }
-        let with_true_paths = |text: String| {
-            copies.iter().fold(text, |text, (copy, original)| text.replace(copy, original))
-        };
         // The rewritten assignments look like latches to GHDL.
         options.push("--latches".into());
-        ghdl(&options, &paths, entity, folder).map(with_true_paths).map_err(|error| {
-            let cause = with_true_paths(error.to_string());
-            anyhow!("a vector that is assigned both whole and in parts cannot be translated from VHDL faithfully here; {cause}")
-        })
+        self.synthesise_texts(&texts, &options, entity, folder).context(
+            "a vector that is assigned both whole and in parts cannot be translated from VHDL faithfully here",
+        )
+    }
+
+    /// GHDL gets a copy of each file, with this text and no byte-order mark. What it says names the
+    /// originals.
+    fn synthesise_texts(
+        &self,
+        texts: &[String],
+        options: &[String],
+        entity: &str,
+        folder: Option<&Path>,
+    ) -> anyhow::Result<String> {
+        let scratch = tempfile::tempdir()?;
+        let copies: Vec<_> =
+            (0..texts.len()).map(|index| scratch.path().join(format!("{index}.vhd"))).collect();
+        copies.iter().zip(texts).try_for_each(|(copy, text)| fs::write(copy, text))?;
+        let with_originals = |said: String| {
+            copies.iter().zip(&self.files).fold(said, |said, (copy, (original, _))| {
+                said.replace(&*copy.to_string_lossy(), &original.to_string_lossy())
+            })
+        };
+        let netlist = ghdl(options, &copies, entity, folder);
+        netlist.map(with_originals).map_err(|error| anyhow!(with_originals(error.to_string())))
     }
 }
 

@@ -82,6 +82,10 @@ fn what_cannot_be_translated_is_refused_by_name() {
 #[test]
 fn the_example_card_passes_and_can_be_drafted() {
     let scratch = super::example_card();
+    // As an editor on Windows may save it.
+    let saved =
+        format!("\u{FEFF}-- caf\u{E9}\n{}", scratch.read("vhdl/serial.vhd")).replace('\n', "\r\n");
+    scratch.write("vhdl/serial.vhd", saved);
     std::fs::remove_file(scratch.path("vhdl/id_card.toml")).unwrap();
     let options = ["-G", "SERIAL_NUMBER=32'hC0FFEE42", "-o", "vhdl/id_card.toml"];
     let drafted =
