@@ -155,16 +155,16 @@ fn check_time_axis(plan: &Plan, layout: &Layout, options: &Options, transcript: 
         }
         (None, false) => "the times are probably in a larger unit than the file states",
     };
-    let message = format!("the times give {found}, which no card could have; {cause}");
     let rule = WireRule::ClockFrequency.id();
     transcript.analysis.unchecked.retain(|unchecked| unchecked.rule != rule);
-    if plan.clock.is_some() {
-        // The monitor has made the error already.
-        transcript.note(message);
+    // With CLK on record, the monitor has made the error already.
+    if let Some(finding) =
+        transcript.analysis.findings.iter_mut().find(|finding| finding.rule == rule)
+    {
+        finding.message += &format!(". No card could have such a clock; {cause}");
     } else {
-        transcript.finding(Finding {
-            time_s: Some(layout.seconds(plan.start)),
-            ..Finding::error(rule, message)
-        });
+        let message = format!("the times give {found}, which no card could have; {cause}");
+        let time_s = Some(layout.seconds(plan.start));
+        transcript.finding(Finding { time_s, ..Finding::error(rule, message) });
     }
 }

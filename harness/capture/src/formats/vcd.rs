@@ -132,10 +132,9 @@ impl Header {
 pub fn open(input: &Input) -> Opened {
     let head = ruim_text::decode(input.head).to_lowercase();
     let start: String = head.chars().take(4096).collect();
-    if !start.trim_start().starts_with('$')
-        && !start.contains("$var ")
-        && !start.contains("$timescale")
-    {
+    // A log may start with a shell's prompt, which has a space after it.
+    let has_keyword = matches!(start.trim_start().as_bytes(), [b'$', b'a'..=b'z', ..]);
+    if !has_keyword && !start.contains("$var ") && !start.contains("$timescale") {
         return Ok(None);
     }
     let (text, mut header) = (input.text()?, Header::default());

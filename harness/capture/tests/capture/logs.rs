@@ -85,7 +85,7 @@ fn vectors(seen: &Seen) -> String {
 fn every_programs_log_gives_its_exchanges_however_it_is_saved() {
     for (program, log) in logs() {
         let utf16: Vec<u8> = log.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let late = "nothing to see here\n".repeat(2000) + &log;
+        let late = "$ make all\n".repeat(2000) + &log;
         for form in [
             log.clone().into(),
             utf16,

@@ -120,6 +120,10 @@ fn a_clock_that_no_card_could_have_is_an_error_unless_it_is_given() {
     }
     let slow = Recorder { clock_hz: 1e5, ..unnamed(&[IO]) }.csv(&session(0x3B, FAST));
     analyze(&slow).shows(&["clock-frequency"], &READ_FILE);
+    let counted = Recorder { clock_hz: 1e5, sample_hz: 1e6, ..unnamed(&[IO, CLK]) };
+    let seen =
+        analyze(sigrok(&counted, &session(0x3B, FAST))).shows(&["clock-frequency"], &READ_FILE);
+    assert!(seen.messages("clock-frequency")[0].contains("the sample rate or the unit of time"));
     let given = Options { clock_hz: Some(1e5), ..Options::default() };
     analyze_with(&slow, given).unwrap().shows(&[], &READ_FILE);
 }
@@ -148,4 +152,14 @@ fn cells_marked_x_are_a_channel_that_is_off_or_a_gap() {
     };
     let seen = analyze(csv.lines().map(row).collect::<String>() + "1.0,X,X,X\n");
     assert_eq!(seen.shows(&[], &READ_FILE.repeat(2)).notes_with("nothing is on record"), 1);
+}
+
+#[test]
+fn sigroks_heading_may_be_nothing_but_numbers() {
+    let samples =
+        samples(&Recorder { sample_hz: 1e6, ..unnamed(&[IO, RST]) }, &session(0x3B, FAST));
+    let rows: String =
+        samples.iter().map(|levels| format!("{},{}\n", levels & 1, levels >> 1)).collect();
+    let seen = analyze(format!("; Channels (2/8): 2, 5\n; Samplerate: 1 MHz\n2,5\n{rows}"));
+    assert_eq!(seen.shows(&[], &READ_FILE).summary("RST"), Some("\"5\", by behaviour"));
 }

@@ -69,6 +69,11 @@ impl Preamble {
         knows_rate: bool,
     ) -> Result<Option<u8>, InputError> {
         while lines.advance()? && lines.number <= MAX_LINES {
+            // sigrok's channels are often named by numbers, so its heading may look like a row.
+            if !self.names.is_empty() && self.names.join(",").as_bytes() == lines.line {
+                self.last[0] = std::mem::take(&mut self.names).join(",");
+                continue;
+            }
             if let Some(delimiter) =
                 delimiter_of(&lines.line, knows_rate || self.sample_hz.is_some())
             {
