@@ -2,13 +2,15 @@
 // config.h and model.h are written for each design: the first has the macros named RUIM_ and VM_,
 // and the second includes the model's sources.
 
+#include "config.h"
+
 // A model has far more signals than the processor has registers. These two passes keep them in
 // temporaries, which end up on the stack; without them a cycle takes a fifth less time.
-#if defined(__GNUC__) && !defined(__clang__)
+// The loop for free clocks gains more from them than it loses.
+#if defined(__GNUC__) && !defined(__clang__) && !RUIM_CLOCKS
 #pragma GCC optimize("no-tree-pre", "no-code-hoisting")
 #endif
 
-#include "config.h"
 #include "runtime.h"
 
 #if RUIM_TIMING
@@ -225,6 +227,32 @@ struct Instance {
         return rose;
     }
 
+#if RUIM_CLOCKS == 1 && !RUIM_TIMING && !RUIM_TERMINAL
+    // Takes the free clock through its edges before `end`, or until one of the `watched` bits in
+    // `mask` changes, and returns those that did. Most edges of a card's block come here. The inputs
+    // that they restate are constants to the compiler, which folds most of the scheduler.
+    template <typename Root>
+    uint8_t run_free_clock(Root* root, uint64_t end, uint8_t mask) {
+        const uint64_t half_period = free_clocks[0].half_period;
+        const uint8_t before = reported;
+        uint64_t time = free_clocks[0].next_edge;
+        uint8_t changed = 0;
+        const auto edge = [&](uint8_t level) {
+            if (time >= end) return false;
+            context.time(std::exchange(time, time + half_period));
+            root->vcc = root->rst_n = 1;
+            root->psel = 0;
+            root->clocks = level;
+            evaluate(root);
+            changed = (root->watched ^ before) & mask;
+            return !changed;
+        };
+        while ((!root->clocks || edge(0)) && edge(1)) {}
+        free_clocks[0].next_edge = time;
+        return changed;
+    }
+#endif
+
     // A card's I/O is sampled at the rising edges of CLK, as in the fast loop, so that the wire is
     // the same wherever a call ends. An APB phase lasts a whole cycle.
     RUIM_INLINING void run(const ruim_inputs& in, uint64_t limit, uint64_t ticks, uint64_t& cycles, ruim_outputs& out) {
@@ -233,6 +261,12 @@ struct Instance {
         const uint8_t between_cycles = RUIM_TERMINAL ? 0xFF : in.psel ? 0 : ~io_drive;
         uint8_t changed;
         do {
+#if RUIM_CLOCKS == 1 && !RUIM_TIMING && !RUIM_TERMINAL
+            if (in.vcc && in.rst_n && !in.psel) {
+                changed = run_free_clock(root, std::min(deadline, card_clock.next_edge), between_cycles);
+                if (changed) break;
+            }
+#endif
             const bool rose = step<!RUIM_TERMINAL>(root, deadline, cycles == 0 ? &out : nullptr);
             cycles += rose;
             changed = (root->watched ^ reported) & (rose ? 0xFF : between_cycles);

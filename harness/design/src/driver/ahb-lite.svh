@@ -11,6 +11,6 @@
   assign access_error = bus_hresp != 0;
   assign access_rdata = bus_hrdata;
   always @(posedge bus_clock) begin
-    if (access_done || access_drop) {bus_hsel, data_phase} <= '0;
-    else {bus_hsel, data_phase} <= {access_start, bus_hsel || data_phase};
+    if (access_done || master.drops()) {bus_hsel, data_phase} <= '0;
+    else {bus_hsel, data_phase} <= {master.starts(), bus_hsel || data_phase};
   end

@@ -8,6 +8,6 @@
   assign access_error = bus_pslverr[0];
   assign access_rdata = bus_prdata;
   always @(posedge bus_clock) begin
-    if (access_done || access_drop) {bus_psel, bus_penable} <= '0;
-    else {bus_psel, bus_penable} <= {bus_psel || access_start, bus_psel};
+    if (access_done || master.drops()) {bus_psel, bus_penable} <= '0;
+    else {bus_psel, bus_penable} <= {bus_psel || master.starts(), bus_psel};
   end

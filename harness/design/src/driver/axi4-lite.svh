@@ -9,6 +9,6 @@
   assign access_error = (access_write ? bus_bresp : bus_rresp) != 0;
   assign access_rdata = bus_rdata;
   always @(posedge bus_clock) begin
-    if (access_start) {bus_awvalid, bus_wvalid, bus_arvalid} <= access_starts_write ? 3'b110 : 3'b001;
-    else {bus_awvalid, bus_wvalid, bus_arvalid} <= access_drop ? '0 : unaccepted;
+    if (master.starts()) {bus_awvalid, bus_wvalid, bus_arvalid} <= master.starts_write() ? 3'b110 : 3'b001;
+    else {bus_awvalid, bus_wvalid, bus_arvalid} <= master.drops() ? '0 : unaccepted;
   end

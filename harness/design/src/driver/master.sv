@@ -14,10 +14,7 @@ module ruim_own_master #(
   output logic [41:0] response,   // {tag, status, data}
   output logic        attention,  // flips with each response
 
-  // An access is under way from the edge at which `start` is high to that of `done` or `drop`.
-  output logic        start,
-  output logic        starts_write,
-  output logic        drop,
+  // An access is under way from the edge at which `starts()` is true to that of `done` or `drops()`.
   output logic        write,
   output logic [31:0] address,
   output logic [31:0] wdata,
@@ -36,11 +33,24 @@ module ruim_own_master #(
 
   initial {response, attention, write, address, wdata} = '0;
 
-  wire is_new    = command[10:3] != tag;
   wire in_access = state == Read || state == Write;
-  assign start   = powered && is_new && !in_access && command[2:0] >= Read;
-  assign drop    = in_access && (!powered || left == 1 || is_new && GraceClocks == 0);
-  assign starts_write = command[2:0] == Write;
+
+  // As wires, these would be worked out again at every edge of every clock, since they follow an input.
+  function automatic logic is_new();
+    return command[10:3] != tag;
+  endfunction
+
+  function automatic logic starts();
+    return is_new() && powered && !in_access && command[2:0] >= Read;
+  endfunction
+
+  function automatic logic starts_write();
+    return command[2:0] == Write;
+  endfunction
+
+  function automatic logic drops();
+    return in_access && (!powered || left == 1 || is_new() && GraceClocks == 0);
+  endfunction
 
   task automatic respond(logic [7:0] to, status_e status, logic [31:0] data);
     state     <= Idle;
@@ -50,15 +60,15 @@ module ruim_own_master #(
 
   always @(posedge clk) begin
     if (in_access) begin
-      left <= is_new && left > GraceClocks ? GraceClocks : left - 1;
+      left <= is_new() && left > GraceClocks ? GraceClocks : left - 1;
       if (done) respond(tag, error ? Error : Done, rdata);
-      else if (drop) respond(tag, Hung, MostClocks);
-    end else if (is_new) begin
+      else if (drops()) respond(tag, Hung, MostClocks);
+    end else if (is_new()) begin
       if (powered) begin
         tag   <= command[10:3];
         state <= operation_e'(command[2:0]);
-        left  <= start ? MostClocks : operands[31:0] - 1;
-        if (start) {write, address, wdata} <= {starts_write, operands};
+        left  <= starts() ? MostClocks : operands[31:0] - 1;
+        if (starts()) {write, address, wdata} <= {starts_write(), operands};
         else if (command[2:0] == WaitIrq && irq) respond(command[10:3], Done, 1);
         else if (command[2:0] != Idle && operands[31:0] == 1) respond(command[10:3], Done, 0);
       end

@@ -8,4 +8,4 @@
   assign access_done  = bus_cyc && (bus_ack[0] || bus_err[0]);
   assign access_error = bus_err[0];
   assign access_rdata = bus_dat_r;
-  always @(posedge bus_clock) bus_cyc <= access_start || bus_cyc && !access_done && !access_drop;
+  always @(posedge bus_clock) bus_cyc <= master.starts() || bus_cyc && !access_done && !master.drops();

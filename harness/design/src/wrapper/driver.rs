@@ -26,13 +26,12 @@ impl Module<'_> {
         let command = self.nets.input("bench.command", 11, 0);
         let operands = self.nets.input("bench.operands", 64, 0);
         self.body += &format!(
-            "  wire access_start, access_starts_write, access_drop, access_write, access_done, access_error;
+            "  wire access_write, access_done, access_error;
   wire [31:0] access_address, access_wdata, access_rdata;
   wire [41:0] response;
   ruim_own_master #(.GraceClocks({grace})) master (
     .clk(bus_clock), .powered, .irq(bus_irq[0]), .command({command}), .operands({operands}), .response,
-    .attention(ruim_bench.attention), .start(access_start), .starts_write(access_starts_write),
-    .drop(access_drop), .write(access_write), .address(access_address), .wdata(access_wdata),
+    .attention(ruim_bench.attention), .write(access_write), .address(access_address), .wdata(access_wdata),
     .done(access_done), .error(access_error), .rdata(access_rdata)
   );\n"
         );
