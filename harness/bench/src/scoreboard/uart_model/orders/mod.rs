@@ -4,20 +4,20 @@
 //! Where an event's window overlaps an access, either may come first. So the search keeps each
 //! state that some order leads to, and drops those that the ports contradict.
 
+mod interrupt;
+mod starts;
+
+pub use starts::REPEAT_ETUS;
+
 use super::latency::Latency;
-use super::line::{Chain, Effect, Event, StartEdge, Traffic};
+use super::line::{Chain, Effect, Event, Traffic};
 use super::state::State;
 use super::trace::{History, Trace, Transfer};
 use super::{Stop, reset_value};
 use crate::checks::Check;
 use crate::registers::uart::*;
 use crate::registers::{self, *};
-use ruim_iso7816::t0::NULL;
-use ruim_iso7816::{Rate, Side};
 use std::ops::RangeInclusive;
-
-/// A repetition starts no sooner than 2 etu after the test at 11 (ISO/IEC 7816-3 7.3).
-pub const REPEAT_ETUS: u64 = 13;
 
 /// Why an event cannot come in a state.
 type Objection = (Check, String);
@@ -204,88 +204,6 @@ impl<'a> Search<'a> {
         Ok(State { flags: state.flags | flag, ..state })
     }
 
-    fn check_start(
-        &self,
-        state: &State,
-        edge: usize,
-        byte: u8,
-        is_repetition: bool,
-    ) -> Result<(), Objection> {
-        if self.register(UART_CTRL) & TX_ENABLE == 0 {
-            return Err((Check::UartTx, format!("{byte:02X} was sent while TX_ENABLE was clear")));
-        }
-        let sends_nulls = self.register(UART_NULL) & 0xFFF != 0;
-        match state.to_send.oldest().or(sends_nulls.then_some(NULL.into())) {
-            due if is_repetition || due == Some(byte.into()) => {}
-            due => {
-                let due = due.map_or("nothing".into(), |due| format!("{due:02X}"));
-                return Err((
-                    Check::UartTx,
-                    format!("the line carried {byte:02X}, and {due} was due"),
-                ));
-            }
-        }
-        let (earlier, start) = (&self.traffic.edges[..edge], self.traffic.edges[edge].cycle);
-        match self.gaps(state, earlier, is_repetition).min() {
-            Some(earliest) if start < earliest => Err((
-                Check::UartTiming,
-                format!(
-                    "a character started at cycle {start}, and the UART's registers say {earliest}"
-                ),
-            )),
-            _ => Ok(()),
-        }
-    }
-
-    /// The end of the gap after the last of these edges, and after the last that was no glitch.
-    fn gaps(
-        &self,
-        state: &State,
-        edges: &[StartEdge],
-        is_repetition: bool,
-    ) -> impl Iterator<Item = u64> {
-        let least = match state.to_send.oldest() {
-            _ if is_repetition => REPEAT_ETUS,
-            Some(_) => 0,
-            None => u64::from(self.register(UART_NULL) & 0xFFF),
-        };
-        let [.., turnaround, guard] = self.register(UART_GUARD).to_be_bytes();
-        let end = move |edge: &StartEdge| {
-            let gap = if edge.side == Side::Card { guard } else { turnaround };
-            edge.cycle + edge.rate.clocks(least.max(gap.into()))
-        };
-        let character = edges.iter().rfind(|edge| !edge.is_glitch).map_or(0, end);
-        edges.last().map(end).into_iter().chain([character])
-    }
-
-    /// If nothing holds a character back, the cycle at which it is due and the latest for its start.
-    fn due(&self, state: &State, now: u64) -> Option<(u64, u64)> {
-        let next = self.traffic.chains[Chain::Sending as usize].get(state.progress[0]);
-        let give_ups = self.traffic.chains[Chain::GiveUps as usize]
-            .get(state.progress[Chain::GiveUps as usize]);
-        let has_byte = state.is_sending || state.to_send.oldest().is_some();
-        if next.is_some_and(|next| !matches!(next.effect, Effect::Start { .. }))
-            || give_ups.is_some_and(|give_up| *give_up.window.start() <= now)
-            || state.flags & GAVE_UP != 0
-            || self.register(UART_CTRL) & TX_ENABLE == 0
-            || !has_byte && self.register(UART_NULL) & 0xFFF == 0
-        {
-            return None;
-        }
-        let edges = &self.traffic.edges;
-        let edges = &edges[..edges.partition_point(|edge| edge.cycle <= now)];
-        // A user's UART may time its first character from the reset.
-        let (cycle, rate) = (self.trace.start, Rate::DEFAULT);
-        let reset = [StartEdge { cycle, side: Side::Card, rate, busy_until: 0, is_glitch: false }];
-        let edges = if edges.is_empty() && !self.latency.is_exact { &reset } else { edges };
-        let due = (self.gaps(state, edges, state.is_sending))
-            .chain(edges.last().map(|edge| edge.busy_until))
-            .fold(self.released.max(self.trace.terminal.last_true(now)), u64::max);
-        let written = Rate::from_code(self.register(UART_RATE) as u8);
-        let rates = written.into_iter().chain(edges.last().map(|edge| edge.rate));
-        Some((due, due + rates.map(|rate| self.latency.most_late(rate)).max()?))
-    }
-
     fn access(&mut self, transfer: Transfer) -> Result<(), Stop> {
         let Transfer { begin, end, address, write, value } = transfer;
         self.explore(end);
@@ -310,36 +228,6 @@ impl<'a> Search<'a> {
         }
         self.explore(end);
         self.demand_irq(level_before.filter(|&level| Some(level) == self.irq_level()), begin)
-    }
-
-    /// The level of the interrupt line, if all states agree and the accelerator cannot raise it.
-    fn irq_level(&self) -> Option<bool> {
-        let level = |state: &State| state.status() & self.register(UART_IRQ_ENABLE) != 0;
-        let first = level(self.states.first()?);
-        let is_known = first || self.register(CAVE_IRQ_ENABLE) & 1 == 0;
-        (is_known && self.states.iter().all(|state| level(state) == first)).then_some(first)
-    }
-
-    /// From `now` the interrupt must be at `level`. That ends the demand before it, which is checked.
-    fn demand_irq(&mut self, level: Option<bool>, now: u64) -> Result<(), Stop> {
-        if self.irq.map(|(level, _)| level) == level {
-            return Ok(());
-        }
-        let ended = std::mem::replace(&mut self.irq, level.map(|level| (level, now)));
-        let Some((level, since)) = ended else { return Ok(()) };
-        let from = since + self.latency.of_irq();
-        self.comparisons += 1;
-        if from >= now || self.trace.irq.steady(from..=now - 1) == Some(level) {
-            return Ok(());
-        }
-        let irq = &self.trace.irq;
-        let cycle =
-            if irq.at(from) == level { irq.next(!level, from).unwrap_or(from) } else { from };
-        let message = match level {
-            true => "the interrupt is low, and an enabled bit of UART_STATUS is set",
-            false => "the interrupt is high, and no enabled bit of UART_STATUS is set",
-        };
-        Err(Stop::broken(Check::UartFlags.id(), cycle, message.into()))
     }
 }
 
