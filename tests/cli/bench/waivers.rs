@@ -44,3 +44,24 @@ fn a_waiver_hides_nothing_else() {
     assert_eq!([0, 1, 2].map(|test| &json["tests"][test]["status"]), ["fail", "skip", "fail"]);
     assert!(json["tests"][0]["repeat"].as_str().unwrap().contains("--waive guard-time"));
 }
+
+#[test]
+fn a_capture_passes_once_its_one_broken_rule_is_waived() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.vec",
+        "repeat 3\nfault gap char=2 etu=11.5\nexpect guard-time\nA0 FA 00 00 00\nend",
+    );
+    let run = scratch.ruim(&["run", "a.vec", "--waves", "waves", "--json", "-"]).exits(0).json();
+    let waves = run["tests"][0]["waves"].as_str().unwrap();
+    scratch.ruim(&["analyze", waves, "--waive", "atr-late"]).exits(1);
+    let analyze = ["analyze", waves, "--waive", "guard-time", "--waive", "atr-late", "--json", "-"];
+    assert_eq!(
+        scratch.ruim(&analyze).exits(0).json()["waived"],
+        json!({"atr-late": 0, "guard-time": 3})
+    );
+    let shown = scratch.ruim(&analyze[..6]).exits(0).stdout;
+    assert!(
+        shown.contains("3 errors of `guard-time` were waived") && shown.contains("met nothing")
+    );
+}

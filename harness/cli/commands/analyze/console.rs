@@ -210,6 +210,7 @@ fn margins(analysis: &AnalysisRecord) -> Vec<String> {
         let numbers =
             [worst.measured, worst.limit, worst.margin].map(|value| format!("{value:.2}"));
         let is_excused = worst.margin < 0.0
+            && !analysis.waived.covers(&worst.rule)
             && analysis
                 .findings
                 .iter()

@@ -6,6 +6,7 @@ mod json;
 use super::atr::parse_hz;
 use crate::Verdict;
 use crate::outputs::{begins_with, describe, keep_apart_renewing, withdraw};
+use crate::waive::WaiveArgs;
 use console::{Console, Style};
 use json::Json;
 use ruim_capture::{
@@ -57,6 +58,8 @@ pub struct Args {
     /// Instructions, in hex, whose data comes from the card under T=0
     #[arg(long, value_name = "INS", value_delimiter = ',', value_parser = parse_ins)]
     from_card: Vec<u8>,
+    #[command(flatten)]
+    waive: WaiveArgs,
     /// Print only `header data sw`, an exchange a line
     #[arg(long)]
     apdus: bool,
@@ -228,6 +231,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         console.iter_mut().try_for_each(|console| console.item(&item, path.as_ref()))
     })?;
 
+    analysis.waive(args.waive.waivers());
     for (index, decoded) in with_paths {
         analysis.exchanges[index].decoded = Some(decoded);
     }
