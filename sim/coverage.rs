@@ -26,7 +26,7 @@ pub fn measure(
     accumulate(campaign, suite, &mut total, |test, seed| {
         let file = tempfile::NamedTempFile::new()?;
         let start = Start { seed, coverage: Some(file.path()), ..Start::default() };
-        let outcome = campaign.runner.run(test, &mut design.cosim(model, start, &test.profile)?)?;
+        let outcome = design.execute(model, start, &campaign.runner, test)?.into();
         let mut points = read_points(file.path())?;
         points.extend(at_time_zero.iter().cloned());
         points.extend(coverage::reached(&outcome));

@@ -106,8 +106,8 @@ impl TargetFactory for Simulation {
         let Setup { seed, waves, windows, .. } = *setup;
         let model = if waves.is_some() { self.traced()? } else { self.model };
         let start = Start { seed, waves, windows, ..Start::default() };
-        match runner.execute(test, &mut self.design.cosim(model, start, &test.profile)?) {
-            Err(Aborted(cause)) if self.design.has_driver() => {
+        match self.design.execute(model, start, runner, test) {
+            Err(cause) if cause.is::<Aborted>() && self.design.has_driver() => {
                 Err(Aborted(format!("test {} of {}: {cause}", test.name, test.file)).into())
             }
             execution => Ok(execution?.record),

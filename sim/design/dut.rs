@@ -1,5 +1,6 @@
 //! A user's own design, as a design file describes it.
 
+use super::personalise::Personaliser;
 use super::rtl::{built_in_rtl, rtl_files, sources_of};
 use super::{Custom, Design, Vhdl};
 use crate::cache::{Cache, DpiSources, Elaboration, FilesRead, Sources, digest};
@@ -49,6 +50,7 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         timing: file.timing(),
         fine_time: setup.card_half_period_ps.is_some() || !setup.half_periods_ps.is_empty(),
         terminal: file.dut_kind() == DutKind::Terminal,
+        loses_state: file.loses_state(),
     };
     // Ours come first, where no macro or directive of the user's reaches them.
     // A CAVE core with a driver stands beside all of our RTL, whose UART it needs.
@@ -66,6 +68,7 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
 
     let custom = Custom {
         rtl_folder: None,
+        personaliser: Personaliser::new(file.personalise(), &set.verilog.folder),
         cache,
         sources,
         files,
@@ -94,11 +97,16 @@ fn capabilities(file: &DesignFile) -> Capabilities {
         (DutKind::Cave, false) => all.cave = own,
         _ => all = Hardware::WholeCard.into(),
     }
+    all.personalised |= !file.personalise().is_empty();
+    all.keeps_state_unpowered = file.dut_kind() == DutKind::Card && !file.loses_state();
     all
 }
 
 fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
     let unchecked = match file.dut_kind() {
+        DutKind::Card if !file.personalise().is_empty() => Some(
+            "The card was reached through its pins alone: its registers and its CAVE rounds were not checked, and of its store only what its CHVs let a terminal read.",
+        ),
         DutKind::Card => Some(
             "The card was reached through its pins alone: its registers, its CAVE rounds and what it stored were not checked.",
         ),

@@ -10,6 +10,7 @@
 //! ```
 
 mod dut;
+mod personalise;
 mod rtl;
 mod vhdl;
 
@@ -25,9 +26,11 @@ use crate::cache::{Cache, FilesRead, Sources, digest};
 use crate::driver::CompiledDriver;
 use crate::verilated::{Instance, Model, Setup, Start};
 use anyhow::{bail, ensure};
+use personalise::{CannotHold, Personaliser};
 use ruim_bench::driver::DriverCode;
 use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs, Signals, Span};
-use ruim_card::Profile;
+use ruim_bench::{Execution, Runner, Test};
+use ruim_card::{BuiltIn, Profile};
 use ruim_design::{DataFiles, DutKind, Nets};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -56,6 +59,7 @@ struct Custom {
     /// The user's Verilog.
     files: FilesRead,
     data: Arc<DataFiles>,
+    personaliser: Option<Personaliser>,
     /// As they are elaborated by themselves, without the bench.
     alone: Sources,
     setup: Arc<Setup>,
@@ -154,7 +158,7 @@ impl Design {
                 for fallback in model.fallbacks().lines() {
                     let _ = writeln!(std::io::stderr(), "warning: {fallback}");
                 }
-                custom.check_start(model).map(|()| model)
+                self.check_start(custom, model).map(|()| model)
             }
         }
     }
@@ -181,19 +185,54 @@ impl Design {
             parts.extend([cache.digest(sources)?, files.digest.clone(), format!("{setup:?}")]);
             parts.extend(data.loaded().into_iter().map(|(_, content)| digest([content])));
         }
+        parts.extend(self.personaliser().map(Personaliser::digest));
         Ok(digest(parts))
     }
 
     /// The user's files that it is made of, which no report may overwrite.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let Some(Custom { files, data, .. }) = &self.custom else { return Vec::new() };
-        files.paths.iter().cloned().chain(data.loaded().into_iter().map(|(path, _)| path)).collect()
+        let programs = self.personaliser().into_iter().flat_map(|program| &program.files.paths);
+        let sources = files.paths.iter().chain(programs).cloned();
+        sources.chain(data.loaded().into_iter().map(|(path, _)| path)).collect()
+    }
+
+    fn personaliser(&self) -> Option<&Personaliser> {
+        self.custom.as_ref()?.personaliser.as_ref()
+    }
+
+    /// The memory files of a card of this profile, if `personalise` makes any.
+    fn files_for(&self, profile: &Profile) -> anyhow::Result<Option<Arc<DataFiles>>> {
+        let Some(Custom { personaliser: Some(program), data, cache, .. }) = &self.custom else {
+            return Ok(None);
+        };
+        program.files_for(profile, data, cache, self.interrupt).map(Some)
+    }
+
+    /// The same, for an instance that no test has asked for: the first built-in card that it holds.
+    fn files_for_any_card(&self) -> Option<Arc<DataFiles>> {
+        self.personaliser()?;
+        let cards = [BuiltIn::Omh].into_iter().chain(BuiltIn::ALL.iter().copied());
+        let mut profiles = cards.filter_map(|card| Profile::load(card.name(), Path::new("")).ok());
+        profiles.find_map(|profile| self.files_for(&profile).ok()?)
     }
 
     /// A fresh instance of `model`, which must be this design's.
     pub fn instance(&self, model: Model, start: Start<'_>) -> std::io::Result<Instance> {
+        self.instance_with(model, start, self.files_for_any_card())
+    }
+
+    fn instance_with(
+        &self,
+        model: Model,
+        start: Start<'_>,
+        card: Option<Arc<DataFiles>>,
+    ) -> std::io::Result<Instance> {
         match &self.custom {
-            Some(custom) => custom.instance(model, start),
+            Some(Custom { data, setup, .. }) => {
+                let files = Some(card.as_ref().unwrap_or(data));
+                model.instance_with(Start { files, ..start }, Arc::clone(setup))
+            }
             None => model.instance(start),
         }
     }
@@ -205,7 +244,7 @@ impl Design {
         start: Start<'_>,
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
-        let device = Box::new(self.instance(model, start)?);
+        let device = Box::new(self.instance_with(model, start, self.files_for(profile)?)?);
         let cosim = Cosim::with_capabilities(
             device,
             self.capabilities,
@@ -227,18 +266,31 @@ impl Design {
     pub(crate) fn has_driver(&self) -> bool {
         self.driver.is_some()
     }
-}
 
-impl Custom {
-    fn instance(&self, model: Model, start: Start<'_>) -> std::io::Result<Instance> {
-        model.instance_with(Start { files: Some(&self.data), ..start }, Arc::clone(&self.setup))
+    /// Runs one test on a fresh instance. One of its errors is [`ruim_bench::Aborted`].
+    pub(crate) fn execute(
+        &self,
+        model: Model,
+        start: Start<'_>,
+        runner: &Runner,
+        test: &Test,
+    ) -> anyhow::Result<Execution> {
+        match self.cosim(model, start, &test.profile) {
+            Err(refusal) if refusal.is::<CannotHold>() => Ok(test.skip(refusal.to_string())),
+            target => Ok(runner.execute(test, &mut target?)?),
+        }
     }
 
     /// Takes one instance through a reset, so that a bad memory file or probe stops the run before
     /// any test.
-    fn check_start(&self, model: Model) -> anyhow::Result<()> {
+    fn check_start(&self, custom: &Custom, model: Model) -> anyhow::Result<()> {
         const CLOCKS_A_PHASE: usize = 8;
-        let mut instance = self.instance(model, Start::default())?;
+        let card = self.files_for_any_card();
+        if custom.personaliser.is_some() && card.is_none() {
+            // The first test will tell what the program has to say.
+            return Ok(());
+        }
+        let mut instance = self.instance_with(model, Start::default(), card.clone())?;
         for rst_n in [[false; CLOCKS_A_PHASE], [true; CLOCKS_A_PHASE]].concat() {
             // A terminal may never start CLK.
             const MICROSECOND: u64 = 1_000_000;
@@ -252,8 +304,18 @@ impl Custom {
                 "the probe `{name}` has {width} bits; select at most 64, as in `[63:0]`"
             );
         }
-        match (instance.stop_reason(), self.data.unused().first()) {
+        let replaced = card.iter().flat_map(|card| card.loaded()).map(|(path, _)| path);
+        let replaced: Vec<PathBuf> = replaced.collect();
+        let mut unused = custom.data.unused();
+        unused.retain(|name| {
+            !replaced.iter().any(|path| path.file_name() == Path::new(name).file_name())
+        });
+        match (instance.stop_reason(), unused.first()) {
             (Some(reason), _) if instance.has_bad_memory_file() => bail!("{reason}"),
+            (None, _) if card.is_some() && replaced.is_empty() => bail!(
+                "the `personalise` program wrote {}, and the design reads no such file as it starts",
+                card.iter().flat_map(|card| card.unused()).collect::<Vec<_>>().join(", ")
+            ),
             (None, Some(name)) => bail!(
                 "`memory_files` names `{name}`, and the design reads no such file as it starts"
             ),

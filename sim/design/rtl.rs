@@ -26,6 +26,7 @@ pub(super) fn open(folder: &Path) -> anyhow::Result<Custom> {
     }
     Ok(Custom {
         rtl_folder: Some(inputs.folder),
+        personaliser: None,
         cache,
         sources,
         files: found.files,

@@ -204,7 +204,7 @@ impl<'a> Grader<'a> {
         let start = Start { seed: test.seed(self.mutation.seed), mutant, ..Start::default() };
         let mut runner = Runner { stop_at_error: true, ..Runner::default() };
         runner.budget = budget.unwrap_or(runner.budget);
-        Ok(runner.run(test, &mut self.mutation.design.cosim(model, start, &test.profile)?)?.result)
+        Ok(self.mutation.design.execute(model, start, &runner, test)?.record.result)
     }
 
     /// One stage, with its progress.

@@ -11,6 +11,7 @@
 #pragma GCC optimize("no-tree-pre", "no-code-hoisting")
 #endif
 
+#include "nonvolatile.h"
 #include "runtime.h"
 
 #if RUIM_TIMING
@@ -32,6 +33,8 @@
 #include "verilated_vcd_c.h"
 #endif
 #if VM_COVERAGE
+#include <fstream>
+
 #include "verilated_cov.h"
 #endif
 
@@ -81,11 +84,20 @@ struct Instance {
     uint8_t reported = 0;  // `watched`, as the caller last saw it
     bool card_clock_rises_next = false, has_new_inputs = false;
     bool skip_waves = false, has_left_reset = false, has_bad_memory_file = false;
+#if RUIM_LOSES_STATE
+    std::vector<ruim::Kept> kept;
+    std::vector<uint64_t> first_signals;
+    std::string earlier_coverage;  // the counts of each earlier time under power
+    bool has_had_power = false;
+#endif
 
     void enter() {
         Verilated::threadContextp(&context);
         ruim::console = &console;
         ruim::reader = reader;
+#if RUIM_LOSES_STATE
+        ruim::kept = &kept;
+#endif
     }
 
     // Runs `work` on the design, unless that has stopped; whatever it throws stops it.
@@ -157,7 +169,71 @@ struct Instance {
         port = value;
     }
 
+    // Gives a model that has just been made its first inputs, and runs its initial blocks.
+    void start(uint16_t mutant, const uint64_t* signals_in) {
+        apply(ruim_inputs{});
+        model->clk = 0;
+        model->mutant = mutant;
+#if RUIM_CLOCKS
+        model->clocks = 0;
+#endif
+#if RUIM_SIGNALS_IN
+        for (int index = 0; index < RUIM_SIGNALS_IN; ++index) model->signals_in[index] = signals_in[index];
+#endif
+        context.assertOn(RUIM_ASSERT_IN_INITIAL);
+        has_left_reset = false;
+        model->eval();
+    }
+
+#if RUIM_LOSES_STATE
+    // Makes the model's variables anew. They stay at their addresses, which the waves hold.
+    template <typename Symbols>
+    void reconstruct(Symbols* symbols) {
+#if VM_TRACE
+        const uint32_t wave_codes = symbols->__Vm_baseCode;
+#endif
+#if VM_COVERAGE
+        const std::unique_ptr<FILE, int (*)(FILE*)> counts{std::tmpfile(), std::fclose};
+        if (!counts) throw std::runtime_error{"cannot keep the coverage in a temporary file"};
+        const std::string path = "/dev/fd/" + std::to_string(fileno(counts.get()));
+        context.coveragep()->write(path.c_str());
+        context.coveragep()->clear();
+        earlier_coverage.append(std::istreambuf_iterator<char>{std::ifstream{path}.rdbuf()}, {});
+#endif
+        context.randSeed(context.randSeed() % 0x7ffffffe + 1);
+        ++ruim::seed_epoch;
+        symbols->~Symbols();
+        new (symbols) Symbols{&context, "", model.get()};
+        ruim::Unstarted<VerilatedModel>::mark(*model, 0);
+#if VM_TRACE
+        symbols->__Vm_baseCode = wave_codes;
+#endif
+        // Anything else was a temporary.
+        const auto is_outside = [&](const ruim::Kept& one) { return one.place < symbols || one.place >= symbols + 1; };
+        kept.erase(std::remove_if(kept.begin(), kept.end(), is_outside), kept.end());
+    }
+
+    void power_up_afresh() {
+        const uint16_t mutant = model->mutant;
+#if RUIM_SIGNALS_IN
+        std::vector<uint64_t> signals;
+        for (int index = 0; index < RUIM_SIGNALS_IN; ++index) signals.push_back(model->signals_in[index]);
+#endif
+        reconstruct(model->rootp->vlSymsp);
+        ruim::awaiting_power = std::exchange(kept, {});
+        start(mutant, first_signals.data());
+        ruim::end_of_initial();
+#if RUIM_SIGNALS_IN
+        for (int index = 0; index < RUIM_SIGNALS_IN; ++index) model->signals_in[index] = signals[index];
+        model->eval();
+#endif
+    }
+#endif
+
     void apply(const ruim_inputs& in) {
+#if RUIM_LOSES_STATE
+        if (in.vcc && !model->vcc && std::exchange(has_had_power, true)) power_up_afresh();
+#endif
         auto* root = model->rootp;
         drive(root->vcc, in.vcc);
         drive(root->rst_n, in.rst_n);
@@ -330,6 +406,7 @@ Instance& of(ruim_instance* handle) { return *reinterpret_cast<Instance*>(handle
 
 ruim_instance* create(const ruim_start* start) {
     auto* self = new Instance;
+    ruim::awaiting_power.clear();  // left by a design that stopped in an initial block
     self->reader = start->reader;
     self->card_clock.half_period = self->card_clock.next_edge = start->card_half_period_ps / ps_per_tick;
     for (int index = 0; index < RUIM_CLOCKS; ++index) {
@@ -345,18 +422,11 @@ ruim_instance* create(const ruim_start* start) {
         ++ruim::seed_epoch;
         self->context.traceEverOn(VM_TRACE);
         self->model = std::make_unique<RUIM_MODEL>(&self->context, "");
-        self->apply(ruim_inputs{});
-        self->model->clk = 0;
-        self->model->mutant = start->mutant;
-#if RUIM_CLOCKS
-        self->model->clocks = 0;
-#endif
-#if RUIM_SIGNALS_IN
-        for (int index = 0; index < RUIM_SIGNALS_IN; ++index) self->model->signals_in[index] = start->signals_in[index];
+#if RUIM_LOSES_STATE
+        self->first_signals.assign(start->signals_in, start->signals_in + RUIM_SIGNALS_IN);
 #endif
         if (start->waves) self->open_waves(start->waves);
-        self->context.assertOn(RUIM_ASSERT_IN_INITIAL);
-        self->model->eval();
+        self->start(start->mutant, start->signals_in);
         self->dump();
         self->reported = self->model->watched;
     });
@@ -448,6 +518,9 @@ const char* finish(ruim_instance* handle, const char* coverage) {
 #endif
 #if VM_COVERAGE
         if (coverage) self.context.coveragep()->write(coverage);
+#endif
+#if VM_COVERAGE && RUIM_LOSES_STATE
+        if (coverage) std::ofstream{coverage, std::ios::app} << self.earlier_coverage;
 #endif
     } catch (const std::exception& error) {
         self.file_error = error.what();

@@ -15,8 +15,9 @@ use std::{env, fs};
 pub const RUIM_TOP_INSTANCE: &str = include_str!("../shim/ruim_top.svh");
 
 /// The shim's files, written beside each model.
-pub const SHIM: [(&str, &str); 6] = [
+pub const SHIM: [(&str, &str); 7] = [
     ("dpi.cpp", include_str!("../shim/dpi.cpp")),
+    ("nonvolatile.h", include_str!("../shim/nonvolatile.h")),
     ("ruim_bench.sv", include_str!("../shim/ruim_bench.sv")),
     ("runtime.cpp", include_str!("../shim/runtime.cpp")),
     ("runtime.h", include_str!("../shim/runtime.h")),
@@ -103,6 +104,8 @@ pub struct Bench {
     pub fine_time: bool,
     /// The design drives VCC, RST and CLK.
     pub terminal: bool,
+    /// The design starts afresh whenever VCC returns, but for what its wrapper keeps.
+    pub loses_state: bool,
 }
 
 impl Bench {
@@ -304,6 +307,7 @@ fn shim_config(
     let name = variant.name();
     let numbers = bench.macros().into_iter().chain([
         ("RUIM_PS_PER_TICK", if bench.fine_time || bench.timing { 1 } else { 1000 }),
+        ("RUIM_LOSES_STATE", bench.loses_state.into()),
         ("RUIM_ASSERT_IN_INITIAL", found.end_of_initial.into()),
         ("VM_TRACE", variant.traces().into()),
         ("VM_TRACE_FST", (variant == Variant::FstWaves).into()),

@@ -23,13 +23,15 @@ fn defines(line: &str, name: &str) -> bool {
 
 /// Turns assertions off between the initial blocks, which may check parameters, and the first look
 /// at registers that are still random. The shim turns them on again after the first reset.
+/// What has outlived a loss of power is put back at the same point.
 fn suspend_assertions(source: &str, found: &mut Found) -> String {
     let ends_initial = |line: &str| {
         let calls_initial = line.starts_with(' ') && line.contains("___eval_initial(");
         calls_initial || defines(line, "___eval_settle(") || defines(line, "___eval_stl(")
     };
     found.end_of_initial |= source.lines().any(ends_initial);
-    let after = |line| if ends_initial(line) { "    Verilated::assertOn(false);\n" } else { "" };
+    let calls = "    Verilated::assertOn(false);\n    ruim::end_of_initial();\n";
+    let after = |line| if ends_initial(line) { calls } else { "" };
     source.split_inclusive('\n').flat_map(|line| [line, after(line)]).collect()
 }
 

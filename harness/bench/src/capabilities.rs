@@ -14,6 +14,8 @@ pub struct Capabilities {
     /// Its commands are the reference card's own code. So its random numbers are known, and a
     /// proactive command can be queued in it.
     pub reference_logic: bool,
+    /// Its RAM and registers outlive VCC, as those of no chip do.
+    pub keeps_state_unpowered: bool,
     pub uart: Block,
     pub cave: Block,
 }
@@ -80,6 +82,7 @@ impl From<Reach> for Capabilities {
             contacts: pins,
             personalised,
             reference_logic: personalised,
+            keeps_state_unpowered: false,
             uart: on_bus.unwrap_or_default(),
             cave: on_bus.or(cave_alone).unwrap_or_default(),
         }
@@ -108,6 +111,7 @@ impl From<Hardware> for Capabilities {
                 contacts: true,
                 personalised: true,
                 reference_logic: true,
+                keeps_state_unpowered: false,
                 uart: Block::on_our_bus(exact_uart_timing),
                 cave: Block::on_our_bus(exact_cave_timing),
             },

@@ -380,3 +380,11 @@ fn a_read_past_the_end_may_tell_what_is_left() {
         ends(verdict, Edition::Omh, &read(status));
     }
 }
+
+#[test]
+fn a_card_may_lack_the_toolkit_but_not_a_part_of_it() {
+    let (profile, fetch) = ("A0 10 00 00 01 00", "A0 12 00 00 01 <- 6D00");
+    let reason = ends(Status::Skip, Edition::Omh, &format!("{profile} <- 6D00"));
+    assert!(reason.contains("no toolkit"));
+    ends(Status::Fail, Edition::Omh, &format!("{profile}\n{fetch}"));
+}

@@ -36,11 +36,26 @@ pub struct DataFiles {
     folders: Vec<PathBuf>,
     assigned: Vec<Assigned>,
     loaded: Mutex<Loaded>,
+    /// Asked for every file that is not assigned here.
+    others: Option<Arc<Self>>,
 }
 
 impl DataFiles {
     pub(crate) fn new(folders: Vec<PathBuf>) -> Self {
-        Self { folders, assigned: Vec::new(), loaded: Mutex::default() }
+        Self { folders, assigned: Vec::new(), loaded: Mutex::default(), others: None }
+    }
+
+    /// These files, except that each in `folder` stands in for the one of its name.
+    pub fn behind(self: &Arc<Self>, folder: &Path) -> std::io::Result<Self> {
+        let mut front = Self { others: Some(Arc::clone(self)), ..Self::new(Vec::new()) };
+        for entry in folder.read_dir()? {
+            let entry = entry?;
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let base = self.assigned_to(&name).and_then(|file| file.base);
+            front.assign(Assigned { name, path: entry.path(), base });
+        }
+        front.assigned.sort_by(|one, other| one.name.cmp(&other.name));
+        Ok(front)
     }
 
     pub(crate) fn assign(&mut self, file: Assigned) {
@@ -61,6 +76,9 @@ impl DataFiles {
     }
 
     fn read_as(&self, name: &str, form: Form) -> Result<Arc<[u8]>, String> {
+        if let Some(others) = self.others.as_ref().filter(|_| self.assigned_to(name).is_none()) {
+            return others.read_as(name, form);
+        }
         let (mut loaded, key) = (self.lock(), (name.to_owned(), form));
         if let Some((_, bytes)) = loaded.get(&key) {
             return Ok(Arc::clone(bytes));
@@ -105,9 +123,13 @@ impl DataFiles {
         self.loaded.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn find(&self, name: &str) -> Result<(PathBuf, Option<u64>), String> {
+    fn assigned_to(&self, name: &str) -> Option<&Assigned> {
         let assigned = |wanted: &str| self.assigned.iter().find(|file| file.name == wanted);
-        if let Some(file) = assigned(name).or_else(|| assigned(file_name(name))) {
+        assigned(name).or_else(|| assigned(file_name(name)))
+    }
+
+    fn find(&self, name: &str) -> Result<(PathBuf, Option<u64>), String> {
+        if let Some(file) = self.assigned_to(name) {
             return Ok((file.path.clone(), file.base));
         }
         let mut places = self.folders.iter().map(|folder| folder.join(name.replace('\\', "/")));

@@ -3,7 +3,7 @@
 mod driver;
 
 use crate::driver::MASTER;
-use crate::file::{DesignFile, Tie};
+use crate::file::{DesignFile, Placed, Tie};
 use crate::kind::{CLK, DutKind, Pad, RST_N, Role, VCC_OUT};
 use crate::nets::Nets;
 use crate::port::{Direction, Port, listing};
@@ -111,6 +111,7 @@ impl Module<'_> {
             // The bench has that net only if at least one output has a name.
             self.body += &self.nets.output("bench.attention", Some(1), "ruim_bench.attention");
             self.name_outputs_and_probes();
+            self.keep_nonvolatile();
         }
         let Self { header, body, .. } = self;
         let header = header.join(",\n  ");
@@ -260,14 +261,27 @@ impl Module<'_> {
                 self.body += &self.nets.output(&port.name, Some(port.width), &path);
             }
         }
-        // Verilator will name the design file's line if there is no such signal.
-        let file = self.file.path.file_name().unwrap_or_default().to_string_lossy();
-        let file = file.replace(|c: char| c.is_control() || ['"', '\\'].contains(&c), "_");
         for (name, path) in &self.file.probes {
-            let line = self.file.locate(name.clone()).line;
-            self.body += &format!("`line {line} \"{file}\" 0\n");
+            self.refer_errors_to(name);
             self.body += &self.nets.output(&name.value, None, &format!("dut.{path}"));
         }
+    }
+
+    /// `ruim::keep` is the shim's, and takes a variable of any type.
+    fn keep_nonvolatile(&mut self) {
+        for path in self.file.card.nonvolatile.iter().flatten() {
+            self.refer_errors_to(path);
+            let variable = format!("dut.{}", path.value);
+            self.body +=
+                &format!("  always @(negedge vcc) $c(\"ruim::keep(\", {variable}, \");\");\n");
+        }
+    }
+
+    /// Verilator will name this line of the design file if the wrapper's next has a wrong path.
+    fn refer_errors_to(&mut self, place: &Placed<String>) {
+        let file = self.file.path.file_name().unwrap_or_default().to_string_lossy();
+        let file = file.replace(|c: char| c.is_control() || ['"', '\\'].contains(&c), "_");
+        self.body += &format!("`line {} \"{file}\" 0\n", self.file.locate(place.clone()).line);
     }
 }
 

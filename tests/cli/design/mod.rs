@@ -9,6 +9,7 @@ mod scripted;
 mod tutorial;
 mod vhdl;
 mod waves;
+mod whole_card;
 
 use crate::support::Scratch;
 

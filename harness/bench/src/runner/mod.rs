@@ -5,6 +5,7 @@ mod difference;
 mod foreign;
 mod ledger;
 mod ports;
+mod read_back;
 mod reference;
 mod session;
 mod skip;

@@ -3,7 +3,7 @@
 use super::foreign::Foreign;
 use crate::apdu;
 use crate::vector::{Pattern, Test};
-use ruim_card::{Card, Direction, command_info};
+use ruim_card::{Card, Direction, Effect, command_info};
 
 /// More cut commands in a row than this, with nothing to tell their outcomes apart, are not followed.
 const MOST_CANDIDATES: usize = 64;
@@ -33,6 +33,17 @@ impl Candidate {
         }
         let reference = apdu::answer(&mut self.card, command, protocol);
         if reference == response { Ok(()) } else { Err(Mismatch { reference }) }
+    }
+
+    /// A careful card counts a try before it compares the code, and gives it back afterwards. A
+    /// cut between the two leaves it as a wrong code would.
+    fn with_try_spent(&self, command: &[u8], protocol: u8) -> Option<Self> {
+        self.foreign.as_ref()?;
+        self.card.command(command).filter(|info| info.effect == Effect::SpendsTry)?;
+        let (mut wrong, mut spent) = (command.to_vec(), self.clone());
+        *wrong.get_mut(5)? ^= 0x80;
+        apdu::answer(&mut spent.card, &wrong, protocol);
+        Some(spent)
     }
 }
 
@@ -103,11 +114,14 @@ impl Reference {
     /// A command got no whole answer. If the card had begun one, it has carried the command out.
     pub fn cut_off(&mut self, command: &[u8], protocol: u8, answering: bool) {
         let untouched = if answering { Vec::new() } else { self.candidates.clone() };
+        let half_done =
+            untouched.iter().filter_map(|before| before.with_try_spent(command, protocol));
+        let half_done: Vec<_> = half_done.collect();
         for candidate in &mut self.candidates {
             apdu::answer(&mut candidate.card, command, protocol);
             candidate.foreign.iter_mut().for_each(|foreign| foreign.cut_off(command, protocol));
         }
-        self.candidates.extend(untouched);
+        self.candidates.extend(untouched.into_iter().chain(half_done));
     }
 
     /// Whether `expected`, which a sound response has just missed, is what the card that the vector

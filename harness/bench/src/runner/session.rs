@@ -3,7 +3,7 @@
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Execution, Runner, contacts, difference, ports, verdict};
+use super::{Aborted, Execution, Runner, contacts, difference, ports, read_back, verdict};
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
 use crate::vector::{Action, Duration, Expectation, Operation, Pattern, Step, Test, cave_fields};
@@ -108,7 +108,10 @@ impl<'a> Session<'a> {
             }
         }
         self.target.begin_line(&[], None, self.budget);
-        let outcome = self.let_line_settle().and_then(|()| self.target.power_off());
+        let outcome = self
+            .let_line_settle()
+            .and_then(|()| self.read_back())
+            .and_then(|()| self.target.power_off());
         self.compare_stores();
         self.conclude(None, outcome).map(|_| None)
     }
@@ -234,6 +237,7 @@ impl<'a> Session<'a> {
             }
             Action::PowerLoss => {
                 self.power = Power::Off;
+                self.note_power_loss();
                 self.target.power_off()?;
             }
             Action::Budget(budget) => self.budget = *budget,
@@ -248,6 +252,9 @@ impl<'a> Session<'a> {
     }
 
     fn reset(&mut self, warm: bool, expected: Option<&Pattern>) -> Result<(), Halt> {
+        if !warm && self.power != Power::Off {
+            self.note_power_loss();
+        }
         self.reference.reset();
         self.first_exchange = self.result.exchanges.len();
         let atr = self.target.reset(warm)?;
@@ -374,6 +381,34 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// A failed test has told enough, and an ATR that is wrong on purpose would be blamed again.
+    fn read_back(&mut self) -> Result<(), Halt> {
+        let is_due = self.runner.reference
+            && self.is_a_users_whole_card()
+            && self.target.capabilities().personalised
+            && self.test.commands().next().is_some()
+            && !self.ledger.has_failed()
+            && Atr::parse(self.test.profile.atr()).faults().is_empty();
+        if !is_due {
+            return Ok(());
+        }
+        self.result.comparisons.card += 1;
+        read_back::compare(self.test, self.target, &mut self.reference, self.budget)
+    }
+
+    /// Warns, once in a test, if cutting the power has made the card forget nothing.
+    fn note_power_loss(&mut self) {
+        let mut findings = self.ledger.findings().iter().chain(&self.pending);
+        if self.target.capabilities().keeps_state_unpowered
+            && !findings.any(|finding| finding.rule == Check::StateKept.id())
+        {
+            self.pending.push(Check::StateKept.warning(
+                "the power was cut, and the card's state was kept; \
+                 list what outlives VCC under `nonvolatile` in the design file",
+            ));
+        }
+    }
+
     fn compare_stores(&mut self) {
         let Some(card) = self
             .target
@@ -399,6 +434,9 @@ impl<'a> Session<'a> {
         step: Option<&Step>,
         outcome: Result<(), Halt>,
     ) -> Result<Next, Aborted> {
+        if matches!(outcome, Err(Halt::Cut { .. })) && step.is_some_and(Step::cuts_power) {
+            self.note_power_loss();
+        }
         let mut findings = self.target.end_line(outcome.is_ok());
         let card_is_blamed = (findings.iter())
             .filter(|finding| !self.ledger.waivers.covers(&finding.rule))
@@ -414,8 +452,7 @@ impl<'a> Session<'a> {
             Err(Halt::Aborted(reason)) => return Err(Aborted(reason)),
             Err(Halt::Declined(reason)) => next = Next::Skip(reason),
             Err(Halt::Cut { .. }) => {
-                let keeps_power =
-                    step.and_then(|step| step.cut).is_some_and(|cut| !cut.plan().power);
+                let keeps_power = step.is_some_and(|step| step.cut.is_some() && !step.cuts_power());
                 self.power = if keeps_power { Power::InReset } else { Power::Off };
             }
             Err(Halt::NoResponse(message)) => {

@@ -195,6 +195,10 @@ impl Step {
         self.template.is_some()
     }
 
+    pub fn cuts_power(&self) -> bool {
+        self.cut.is_some_and(|cut| cut.plan().power)
+    }
+
     pub fn has_expected_value(&self) -> bool {
         use Action::*;
         matches!(

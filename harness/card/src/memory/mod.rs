@@ -69,6 +69,12 @@ impl Profile {
         Some(self.codes.get(key)?.tries)
     }
 
+    /// The same code, as a terminal presents it.
+    pub fn code(&self, name: &str) -> Option<[u8; 8]> {
+        let key = Key::ALL.into_iter().find(|key| key.name() == name)?;
+        Some(self.codes.get(key)?.value)
+    }
+
     /// Whether the card's UIMID takes the place of the handset's ESN: C.S0023-0 4.6.1.
     pub fn uses_uimid(&self) -> bool {
         self.store.content(paths::USGIND).first().map_or(self.prefers_uimid, |usage| usage & 1 != 0)

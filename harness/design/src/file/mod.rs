@@ -1,5 +1,6 @@
 //! Reads a design file. No other file is touched.
 
+mod card;
 mod node;
 mod values;
 
@@ -8,13 +9,14 @@ pub(crate) use node::{Fault, Placed, fault};
 use crate::driver::{Bus, BusSignal, IRQ};
 use crate::kind::{DutKind, Kind};
 use crate::verilog::Number;
+use card::CardKeys;
 use node::{Node, choose};
 use ruim_text::Located;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 21] = [
     "kind",
     "top",
     "sources",
@@ -28,6 +30,8 @@ const KEYS: [&str; 19] = [
     "timing",
     "card_clock",
     "reference",
+    "nonvolatile",
+    "personalise",
     "plusargs",
     "clocks",
     "probes",
@@ -48,6 +52,7 @@ pub struct DesignFile {
     reference: bool,
     card_half_period_ps: Option<u64>,
     plusargs: Vec<String>,
+    pub(crate) card: CardKeys,
     generics: Vec<String>,
     /// Each port, and half its clock's period in picoseconds.
     pub(crate) clocks: Vec<(Placed<String>, u64)>,
@@ -150,6 +155,7 @@ impl DesignFile {
             })?,
             plusargs: or_default(optional("plusargs"), values::plusargs)?,
             generics: or_default(optional("parameters"), values::generics)?,
+            card: CardKeys::read(kind, optional)?,
             probes: or_default(optional("probes"), values::probes)?,
             kind: Kind::named(kind.name()).unwrap_or(Kind::Card),
             top,
@@ -235,6 +241,16 @@ impl DesignFile {
     pub fn take_generics(&mut self) -> Vec<String> {
         self.parameters.clear();
         std::mem::take(&mut self.generics)
+    }
+
+    /// Whether it says what outlives VCC, so that all else is lost with the power.
+    pub fn loses_state(&self) -> bool {
+        self.card.nonvolatile.is_some()
+    }
+
+    /// The program that turns a profile into memory files, and its arguments; or nothing.
+    pub fn personalise(&self) -> Vec<String> {
+        self.card.personalise.iter().map(|word| word.value.clone()).collect()
     }
 
     /// Each with its `+`.

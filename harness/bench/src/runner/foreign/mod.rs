@@ -10,10 +10,13 @@ use crate::apdu;
 use crate::vector::Pattern;
 use description::Description;
 use drawn::{Draw, Unknown};
-use ruim_card::ins::{GET_RESPONSE, READ_BINARY, SELECT, STATUS};
+use ruim_card::ins::{
+    ENVELOPE, FETCH, GET_RESPONSE, READ_BINARY, SELECT, STATUS, TERMINAL_PROFILE, TERMINAL_RESPONSE,
+};
 use ruim_card::{Card, Profile};
 
 const CLASS_GSM: u8 = 0xA0;
+const UNKNOWN_INSTRUCTION: [u8; 2] = [0x6D, 0x00];
 
 #[derive(Clone)]
 pub struct Foreign {
@@ -22,6 +25,8 @@ pub struct Foreign {
     intended_response: Vec<u8>,
     waiting: Waiting,
     unknown: Unknown,
+    /// Whether it has known a command of the toolkit.
+    has_toolkit: bool,
     lost: Option<&'static str>,
 }
 
@@ -91,6 +96,7 @@ impl Foreign {
             intended_response: Vec::new(),
             waiting: Waiting::Description(Description::of_master_file()),
             unknown: Unknown::default(),
+            has_toolkit: false,
             lost: None,
         }
     }
@@ -122,6 +128,15 @@ impl Foreign {
         self.intended_response = seen.answer(&mut self.intended);
         self.unknown.sent(card, command);
         let [_, ins, p1, p2, _] = seen.header();
+        if matches!(ins, TERMINAL_PROFILE | FETCH | TERMINAL_RESPONSE | ENVELOPE)
+            && card.command(command).is_some()
+        {
+            self.has_toolkit |= response != UNKNOWN_INSTRUCTION;
+            if !self.has_toolkit {
+                self.lost = Some("the card has no toolkit, which is optional");
+                return Ok(());
+            }
+        }
         match (ins, std::mem::replace(&mut self.waiting, Waiting::Nothing)) {
             (GET_RESPONSE, waiting) if (p1, p2) != (0, 0) => {
                 self.waiting = waiting;
