@@ -111,3 +111,14 @@ fn waves_show_each_byte_with_its_sender_and_its_line() {
     let rest = [card(0xA4), terminal(0x7F), terminal(0x25), card(0x9F), card(0x17)];
     assert_eq!(seen, [&[[2, 2, 0x3F], [2, 2, 0x00]][..], &header, &rest].concat());
 }
+
+#[test]
+fn a_failure_without_a_protocol_keeps_its_edges_too() {
+    let scratch = Scratch::new();
+    scratch.write("a.vec", "protocol none\nreset\nmeanwhile pull 100\nwait 500 clocks\nirq => 1\n");
+    let run = scratch.ruim(&["run", "a.vec", "--json", "-"]).exits(1).json();
+    let line = &run["tests"][0]["stretches"][0]["signals"][0];
+    let edges: Vec<_> =
+        line["edges"].as_array().unwrap().iter().flat_map(|at| at.as_f64()).collect();
+    assert_eq!((&line["name"], edges.len(), edges[1] - edges[0]), (&"IO".into(), 2, 100.0));
+}

@@ -156,8 +156,9 @@ impl Rig {
     }
 
     fn show_monitor(&mut self, contact: Contact) {
-        if self.background.is_none() {
-            self.monitor.observe(self.cycle, contact);
+        match self.background {
+            None => self.monitor.observe(self.cycle, contact),
+            Some(_) => self.monitor.remember(self.cycle, contact),
         }
     }
 

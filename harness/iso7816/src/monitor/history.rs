@@ -118,6 +118,24 @@ impl History {
         &self.characters
     }
 
+    pub fn is_pulled_low(&self) -> bool {
+        [Side::Terminal, Side::Card]
+            .iter()
+            .any(|&side| self.levels[Net::Drive(side).index()] == Some(false))
+    }
+
+    /// The times of the edges that lie so many before and after `moment`, where there are that many.
+    pub fn edges_around(
+        &self,
+        moment: f64,
+        before: usize,
+        after: usize,
+    ) -> (Option<f64>, Option<f64>) {
+        let next = self.edges.partition_point(|edge| edge.0 <= moment);
+        let time = |index: usize| self.edges.get(index).map(|edge| edge.0);
+        (next.checked_sub(before).and_then(time), time(next + after))
+    }
+
     /// From this time on, every edge is remembered.
     pub fn oldest(&self) -> f64 {
         self.edges.front().filter(|_| self.edges.len() == EDGES).map_or(0.0, |edge| edge.0)

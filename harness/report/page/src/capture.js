@@ -49,7 +49,7 @@ function marginsOf({ margins, margins_by_side: { card, terminal }, findings }) {
   /** @type {(list: Margin[], side?: Side) => ShownMargin[]} */
   const shown = (list, side) => list.map((margin) => {
     // A sampled edge may seem just past a limit, and the analysis allows for that.
-    const broken = margin.margin < 0 && findings.some((finding) => finding.rule === margin.rule);
+    const broken = margin.margin < 0 && findings.some(({ rule, culprit }) => rule === margin.rule && (!side || culprit === side));
     return { ...margin, side, broken };
   });
   const sided = [...shown(card, "card"), ...shown(terminal, "terminal")];

@@ -26,9 +26,9 @@ pub struct Html {
     atrs_seen: HashSet<u64>,
     phrasebook: Phrasebook,
     latencies: Latencies,
-    /// The least margin of each rule and unit, and its test.
     /// Whose the margins are.
     side: Option<ruim_results::Side>,
+    /// The least margin of each rule and unit, and its test.
     margins: BTreeMap<(String, String), (Margin, String)>,
     bytes_of_failures: usize,
     bytes_of_others: usize,

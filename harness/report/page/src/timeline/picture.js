@@ -52,7 +52,7 @@ export class Picture {
       drawBits(paint, trace, tops.bits, tops[CONTACTS.IO] + LANE);
       drawCharacters(paint, trace, { terminal: tops.terminal, card: tops.card });
     }
-    for (const [name, lane] of this.contacts) drawSignal(paint, trace.signals.get(name) ?? [], tops[lane]);
+    for (const [name, lane] of this.contacts) drawSignal(paint, trace, name, tops[lane]);
     for (const findings of [this.findings, this.urgent[0]]) {
       paint.each(findings, (item) => {
         paint.ink(item.tone, view.isShown(item) ? 1 : 0.25);

@@ -86,6 +86,9 @@ export class Timeline {
     const margin = Math.max((end - from) / 4, item.finding && etu ? Math.min(6 * etu, 40 * (end - from)) : 0);
     if (margin) return { from: from - margin, to: end + margin };
     // A moment has no length of its own, so its neighbours give the scale.
+    const edges = (item.finding && stretchAt(this.trace, "IO", from)?.edges) || [];
+    const next = bisect(edges, (edge) => edge > from);
+    if (edges.length) return { from: edges[next - 16] ?? this.whole.from, to: edges[next + 12] ?? this.whole.to };
     const { events } = this.picture;
     const here = bisect(events, (event) => event.from >= from);
     const [before, after] = [events[here - 2], events[here + 3]];

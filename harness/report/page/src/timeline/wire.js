@@ -56,12 +56,12 @@ export const drawBits = (paint, trace, top, bottom) => {
   });
 };
 
-/** @type {(paint: Painter, stretches: (Signal & Span)[], top: number) => void} */
-export const drawSignal = (paint, stretches, top) => {
+/** @type {(paint: Painter, trace: Trace, name: string, top: number) => void} */
+export const drawSignal = (paint, trace, name, top) => {
   const { pen, view } = paint;
   /** @param {boolean} high */
   const y = (high) => top + (high ? 4.5 : LANE - 3.5);
-  const visible = stretches.filter(({ from, to }) => from <= view.to && to >= view.from);
+  const visible = (trace.signals.get(name) ?? []).filter(({ from, to }) => from <= view.to && to >= view.from);
   pen.lineWidth = 1.4;
   for (const signal of visible) {
     const [{ edges }, start, end] = [signal, Math.max(signal.from, view.from), Math.min(signal.to, view.to)];
@@ -83,8 +83,8 @@ export const drawSignal = (paint, stretches, top) => {
     pen.fill(path);
   }
   paint.ink("faint");
-  let drawnTo = view.from;
-  for (const { from, to } of [...visible, { from: view.to, to: view.to }].sort((a, b) => a.from - b.from)) {
+  let drawnTo = trace.from;
+  for (const { from, to } of [...visible, { from: trace.to, to: trace.to }].sort((a, b) => a.from - b.from)) {
     paint.label({ from: drawnTo, to: from }, top + LANE / 2, ["edges not kept here"]);
     drawnTo = Math.max(drawnTo, to);
   }
