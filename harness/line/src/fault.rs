@@ -9,11 +9,22 @@ pub struct Fault {
     pub at: Option<u32>,
     /// How many copies in a row get it.
     pub times: u32,
+    /// For a card's fault, the only part of the session whose characters are counted.
+    pub stage: Option<Stage>,
+}
+
+/// A part of a session.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    Atr,
+    Pps,
+    Command,
 }
 
 impl Fault {
     pub fn new(kind: FaultKind, at: Option<u32>, times: u32) -> Self {
-        Self { kind, at, times }
+        Self { kind, at, times, stage: None }
     }
 }
 
@@ -39,6 +50,29 @@ pub enum FaultKind {
     // On a reset.
     ResetLow { clocks: u64 },
     Order,
+    // The card's alone. A percentage is of the waiting time in force.
+    Silence { percent: f64 },
+    Mute,
+    Ts { value: u8 },
+    Tck,
+    ShortAtr { missing: usize },
+    Pps(PpsFault),
+    Nulls { count: u32, percent: f64 },
+    Procedure { value: u8 },
+    Wtx { multiplier: u8, percent: f64 },
+    Chain { size: u8 },
+    Reject,
+}
+
+/// How a card answers a sound PPS request, other than by its echo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PpsFault {
+    /// It leaves PPS1 out, as it may, and keeps the default rate.
+    Decline,
+    OtherRate,
+    OtherProtocol,
+    Pck,
 }
 
 /// A loss of power or a reset in mid-command.

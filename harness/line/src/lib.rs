@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | ATR, PPS, T=0 and T=1 | [`terminal::Terminal`] | [`card::run`] |
 //! | characters | a [`terminal::Transceiver`] | a [`card::Uart`] |
-//! | contacts | a [`terminal::Wire`] | the card's hardware |
+//! | contacts | a [`terminal::Wire`] | the card's hardware, or the host of a [`card::Software`] |
 //!
 //! A terminal gives up on an empty slot:
 //!
@@ -38,12 +38,18 @@
 
 pub mod card;
 mod fault;
+mod frame;
 mod injector;
 mod rounding;
 pub mod terminal;
 
-pub use fault::{Cut, Fault, FaultKind};
+pub use fault::{Cut, Fault, FaultKind, PpsFault, Stage};
 pub use injector::Injector;
+
+/// The waiting time from the rise of RST to the ATR.
+const ATR_WAIT_CLOCKS: u64 = 40_000;
+/// The waiting time in the ATR and the PPS.
+const INITIAL_WAIT_ETUS: u64 = 9600;
 
 /// A character from the other side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

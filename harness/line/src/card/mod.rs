@@ -5,12 +5,15 @@
 #![allow(async_fn_in_trait, reason = "a task stays on the thread of its simulation")]
 
 mod settings;
+mod software;
 mod t0;
 mod t1;
 
 pub use settings::{Acknowledge, Corruption, Settings};
+pub use software::{Event, Software};
 
-use crate::Received;
+use crate::injector::kind;
+use crate::{ATR_WAIT_CLOCKS, FaultKind, INITIAL_WAIT_ETUS, Injector, PpsFault, Received};
 use ruim_iso7816::{Atr, Convention, Pps, Rate};
 use std::cell::Cell;
 
@@ -61,6 +64,17 @@ pub trait Uart {
 
     /// The next byte, unless cycle `until` comes first.
     async fn receive_until(&mut self, until: u64) -> Result<Option<Received>, Self::Error>;
+
+    /// The rest is for a UART that injects faults. It says what `inject` made of its plan.
+    fn with_faults<T>(&mut self, _inject: impl FnOnce(&mut Injector) -> Option<T>) -> Option<T> {
+        None
+    }
+
+    /// Tells the waiting times in clocks: for the next character sent, and for those after it.
+    fn note_waiting_times(&mut self, _next: u64, _later: u64) {}
+
+    /// The next character sent comes after this percentage of its waiting time.
+    fn delay_next(&mut self, _percent: f64) {}
 }
 
 /// The card's commands.
@@ -84,7 +98,7 @@ pub async fn run<U: Uart, A: Application<Error = U::Error>>(
     settings: &Cell<Settings>,
 ) -> Result<(), U::Error> {
     let atr = application.atr();
-    let mut card = Card { uart, application, settings, atr, rate: Rate::DEFAULT };
+    let mut card = Card { uart, application, settings, atr, rate: Rate::DEFAULT, extension: 1 };
     card.answer_reset().await?;
 
     let mut protocol = card.atr.initial_protocol();
@@ -107,6 +121,8 @@ struct Card<'a, U, A> {
     settings: &'a Cell<Settings>,
     atr: Atr,
     rate: Rate,
+    /// The multiple of BWT that the card has for its next block.
+    extension: u8,
 }
 
 impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
@@ -155,7 +171,9 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
         let start = self.uart.cycle() + self.settings.get().atr_delay;
         self.configure_for_negotiation().await?;
         self.uart.hold_until(start).await?;
-        self.uart.send(self.atr.bytes()).await?;
+        let spoilt = self.uart.with_faults(|faults| Some(spoilt_atr(&self.atr, faults)));
+        self.uart.note_waiting_times(ATR_WAIT_CLOCKS, self.rate.clocks(INITIAL_WAIT_ETUS));
+        self.uart.send(spoilt.as_deref().unwrap_or(self.atr.bytes())).await?;
         self.uart.drain().await?;
         let specific = self.atr.is_specific() && self.atr.initial_rate() == self.atr.rate();
         let rate = self.atr.ta1().filter(|&ta1| specific && Rate::from_code(ta1).is_some());
@@ -176,7 +194,26 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
         };
         let offered = request.rate().is_some_and(|rate| self.atr.offers(rate));
         let rate = request.parameters[0].filter(|_| offered);
-        self.uart.send(&Pps::new(request.protocol, rate).encode()).await?;
+        let fault = self.uart.with_faults(|faults| {
+            faults.negotiations += 1;
+            faults.inject(1, faults.negotiations - 1, |kind| match kind {
+                FaultKind::Pps(fault) => Some(fault),
+                _ => None,
+            })
+        });
+        let rate = match fault {
+            Some(PpsFault::Decline) => None,
+            Some(PpsFault::OtherRate) => Some(if rate == Some(0x12) { 0x13 } else { 0x12 }),
+            _ => rate,
+        };
+        let protocol = request.protocol ^ u8::from(fault == Some(PpsFault::OtherProtocol));
+        let mut response = Pps::new(protocol, rate).encode();
+        if let (Some(PpsFault::Pck), Some(pck)) = (fault, response.last_mut()) {
+            *pck ^= 1;
+        }
+        let wait = self.rate.clocks(INITIAL_WAIT_ETUS);
+        self.uart.note_waiting_times(wait, wait);
+        self.uart.send(&response).await?;
         self.uart.drain().await?;
         self.configure(self.setup(request.protocol, rate.unwrap_or(DEFAULT_RATE))).await?;
         Ok(Some(request.protocol))
@@ -186,4 +223,21 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
         self.uart.sleep(self.settings.get().delay).await?;
         self.application.execute(command, protocol).await
     }
+}
+
+/// The ATR with the faults that are due on it. Each reset of a line counts as a copy.
+fn spoilt_atr(atr: &Atr, faults: &mut Injector) -> Vec<u8> {
+    let (mut bytes, copy) = (atr.bytes().to_vec(), faults.atrs);
+    faults.atrs += 1;
+    if let (Some(value), Some(ts)) =
+        (faults.inject(1, copy, kind!(Ts { value } => value)), bytes.first_mut())
+    {
+        *ts = value;
+    }
+    if let Some(tck) = bytes.last_mut().filter(|_| atr.has_tck()) {
+        *tck ^= u8::from(faults.inject(1, copy, kind!(Tck => ())).is_some());
+    }
+    let missing = faults.inject(1, copy, kind!(ShortAtr { missing } => missing));
+    bytes.truncate(bytes.len().saturating_sub(missing.unwrap_or(0)));
+    bytes
 }

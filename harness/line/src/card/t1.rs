@@ -1,7 +1,8 @@
 //! The card's side of T=1 (ISO/IEC 7816-3 clause 11).
 
 use super::{Application, Card, Corruption, Uart};
-use crate::Received;
+use crate::injector::kind;
+use crate::{FaultKind, Received};
 use ruim_iso7816::t1::{Block, BlockError, Control, DEFAULT_IFS, Pcb, Reason};
 use std::collections::VecDeque;
 
@@ -15,6 +16,8 @@ struct State {
     nr: bool,
     ifsc: u8,
     ifsd: u8,
+    /// The most that the card puts into one block of its present response, whatever IFSD is.
+    chunk: u8,
     command: Vec<u8>,
     /// The part of the response that no I-block has carried yet.
     unsent: VecDeque<u8>,
@@ -29,6 +32,7 @@ impl State {
             nr: false,
             ifsc,
             ifsd: DEFAULT_IFS,
+            chunk: u8::MAX,
             command: Vec::new(),
             unsent: VecDeque::new(),
             unacknowledged: None,
@@ -40,7 +44,8 @@ impl State {
     }
 
     fn next_information(&mut self) -> Block {
-        let inf: Vec<u8> = self.unsent.drain(..self.unsent.len().min(self.ifsd.into())).collect();
+        let size = self.unsent.len().min(self.ifsd.min(self.chunk).into());
+        let inf: Vec<u8> = self.unsent.drain(..size).collect();
         let block = Block::new(Pcb::I { ns: self.ns, more: !self.unsent.is_empty() }, inf);
         self.ns = !self.ns;
         self.unacknowledged.insert(block).clone()
@@ -79,6 +84,8 @@ impl State {
                 self.unsent.clear();
                 agree(Control::Abort)
             }
+            // The card has aborted a chain, and hands back the right to send.
+            Pcb::S { control: Control::Abort, response: true } => self.ready(Reason::None),
             _ => self.ready(Reason::Other),
         })
     }
@@ -89,8 +96,17 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
     pub(super) async fn serve_t1(&mut self, first: Received) -> Result<(), U::Error> {
         let initial_ifsc = self.atr.ifsc();
         let mut state = State::new(initial_ifsc);
-        let mut received = self.receive_from(first).await?;
+        let mut received = self.take_turn(first).await?;
         loop {
+            if self.is_due(kind!(Abort => ())) {
+                if let Ok(block) = received {
+                    state.answer(block, initial_ifsc);
+                }
+                (state.command, state.unsent, state.unacknowledged) = Default::default();
+                let request = Pcb::S { control: Control::Abort, response: false };
+                received = self.exchange(&Block::new(request, [])).await?;
+                continue;
+            }
             let answer = match received.map(|block| state.answer(block, initial_ifsc)) {
                 Ok(Some(answer)) => answer,
                 Err(reason) => state.ready(reason),
@@ -101,6 +117,9 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
                     }
                     state.unsent =
                         self.execute(&std::mem::take(&mut state.command), 1).await?.into();
+                    let chain = kind!(Chain { size } => size);
+                    let size = self.uart.with_faults(|faults| faults.inject(1, 0, chain));
+                    state.chunk = size.unwrap_or(u8::MAX);
                     state.next_information()
                 }
             };
@@ -116,8 +135,11 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
         // A tenth of the waiting time is kept for the command itself.
         let waits =
             (self.settings.get().delay / (self.atr.bwt(self.rate) * 9 / 10) + 1).min(255) as u8;
+        let wtx = kind!(Wtx { multiplier, percent } => (multiplier, percent));
+        let fault = self.uart.with_faults(|faults| faults.inject(1, 0, wtx));
+        let waits = fault.map(|(multiplier, _)| multiplier).or((waits > 1).then_some(waits));
         let requests =
-            [ifsc.map(|size| (Control::Ifs, size)), (waits > 1).then_some((Control::Wtx, waits))];
+            [ifsc.map(|size| (Control::Ifs, size)), waits.map(|waits| (Control::Wtx, waits))];
         for (control, value) in requests.into_iter().flatten() {
             loop {
                 match self
@@ -139,19 +161,48 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
                 }
             }
         }
+        self.extension = waits.unwrap_or(1);
+        if let Some((_, percent)) = fault {
+            self.uart.delay_next(percent);
+        }
         Ok(None)
     }
 
     /// Sends a block and receives the terminal's next.
     async fn exchange(&mut self, block: &Block) -> Result<Result<Block, Reason>, U::Error> {
         let bytes = self.encode(block.clone());
+        let bwt = self.atr.bwt(self.rate) * u64::from(std::mem::replace(&mut self.extension, 1));
+        self.uart.note_waiting_times(bwt, self.rate.clocks(self.atr.cwt_etus()));
         self.uart.send(&bytes).await?;
         let first = self.receive().await?;
-        self.receive_from(first).await
+        self.take_turn(first).await
     }
 
-    /// The block's bytes, spoilt if the settings ask for that.
-    fn encode(&self, mut block: Block) -> Vec<u8> {
+    /// Receives the block that the card is to answer.
+    async fn take_turn(&mut self, mut first: Received) -> Result<Result<Block, Reason>, U::Error> {
+        loop {
+            let received = self.receive_from(first).await?;
+            self.uart.with_faults(|faults| {
+                faults.begin_turn();
+                Some(())
+            });
+            if !self.is_due(kind!(Lose => ())) {
+                return Ok(if self.is_due(kind!(Reject => ())) {
+                    Err(Reason::Edc)
+                } else {
+                    received
+                });
+            }
+            first = self.receive().await?;
+        }
+    }
+
+    fn is_due(&mut self, pick: fn(FaultKind) -> Option<()>) -> bool {
+        self.uart.with_faults(|faults| Some(faults.spoil_turn(pick))) == Some(true)
+    }
+
+    /// The block's bytes, spoilt if the settings or a fault ask for that.
+    fn encode(&mut self, mut block: Block) -> Vec<u8> {
         let corruption = self.change_settings(|settings| {
             let (corruption, blocks_left) = &mut settings.corrupt;
             *blocks_left = blocks_left.checked_sub(1)?;
@@ -160,7 +211,10 @@ impl<U: Uart, A: Application<Error = U::Error>> Card<'_, U, A> {
         if let (Some(Corruption::Sequence), Pcb::I { ns, .. }) = (corruption, &mut block.pcb) {
             *ns = !*ns;
         }
-        let mut bytes = block.encode(self.atr.edc());
+        let edc = self.atr.edc();
+        let spoilt =
+            self.uart.with_faults(|faults| Some(faults.encode(block.clone(), edc, faults.turn())));
+        let mut bytes = spoilt.unwrap_or_else(|| block.encode(edc));
         if let (Some(Corruption::Edc), Some(last)) = (corruption, bytes.last_mut()) {
             *last ^= 1;
         }

@@ -13,16 +13,14 @@ pub use software::{Edge, Software, Wire};
 pub use t0::tpdu;
 pub use transceiver::{Line, Transceiver};
 
+use crate::frame::Timing;
 use crate::injector::kind;
-use crate::{Injector, Received, rounding};
+use crate::{INITIAL_WAIT_ETUS, Injector, Received, rounding};
 use event::give_up;
 use ruim_iso7816::t1::BGT_ETUS;
 use ruim_iso7816::{Atr, Convention, Rate, Side};
 use ruim_results::Exchange;
-use transceiver::{Latest, Timing};
-
-/// The waiting time in the ATR and the PPS.
-const INITIAL_WAIT_ETUS: u64 = 9600;
+use transceiver::Latest;
 
 /// The terminal's side of the ATR, PPS, T=0 and T=1.
 pub struct Terminal<T> {

@@ -1,10 +1,10 @@
 //! The answer to reset, and protocol and parameter selection (ISO/IEC 7816-3 clauses 8 and 9).
 
 use super::{Anomaly, Event, INITIAL_WAIT_ETUS, Terminal, Transceiver, give_up, t1, with_grace};
+use crate::ATR_WAIT_CLOCKS;
 use ruim_iso7816::{Atr, Convention, Pps, Rate};
 use ruim_text::hex;
 
-const ATR_WAIT_CLOCKS: u64 = 40_000;
 /// Twice what the standard allows, so that an overlong ATR is seen whole.
 const MOST_ATR_BYTES: usize = 66;
 

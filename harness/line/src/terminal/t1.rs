@@ -9,7 +9,6 @@ use ruim_iso7816::t1::{Block, BlockError, Control, Pcb, Reason};
 const MOST_TRIES: u32 = 3;
 /// The longest response of ISO/IEC 7816-4, with its status.
 const MOST_RESPONSE_BYTES: usize = 65_538;
-const UNDEFINED_PCB: u8 = 0xDF;
 
 /// Where the terminal stands in the protocol.
 pub(super) struct State {
@@ -166,22 +165,8 @@ impl<T: Transceiver> Terminal<T> {
     }
 
     /// `place` is the block's number in this exchange and the copy's, if it may get a fault.
-    fn send_block(&mut self, mut block: Block, place: Option<(u32, u32)>) -> Result<(), T::Error> {
-        let (edc, (index, copy)) = (self.atr.edc(), place.unwrap_or((0, 0)));
-        if let Pcb::I { ns: number, .. } | Pcb::R { nr: number, .. } = &mut block.pcb {
-            *number ^= self.line.injector.inject(index, copy, kind!(Sequence => ())).is_some();
-        }
-        let mut bytes = block.encode(edc);
-        if self.line.injector.inject(index, copy, kind!(Pcb => ())).is_some() {
-            bytes.truncate(bytes.len() - edc.size());
-            bytes[1] = UNDEFINED_PCB;
-            bytes.extend(edc.of(&bytes));
-        }
-        if let (Some(()), Some(last)) =
-            (self.line.injector.inject(index, copy, kind!(Edc => ())), bytes.last_mut())
-        {
-            *last ^= 1;
-        }
+    fn send_block(&mut self, block: Block, place: Option<(u32, u32)>) -> Result<(), T::Error> {
+        let bytes = self.line.injector.encode(block, self.atr.edc(), place.unwrap_or((0, 0)));
         self.send(&bytes)
     }
 

@@ -1,7 +1,8 @@
 //! The layer below the terminal's protocols, and the state that the two share.
 
 use super::{Event, Stop};
-use crate::{Injector, Received, rounding};
+use crate::frame::Timing;
+use crate::{Injector, Received};
 use ruim_iso7816::{Convention, Rate, Side};
 
 /// What drives the contacts, and turns bytes into characters and back.
@@ -98,28 +99,4 @@ pub(super) struct Latest {
     pub start: u64,
     pub side: Side,
     pub rate: Rate,
-}
-
-/// A rate, with its divisions done once.
-#[derive(Clone, Copy)]
-pub(super) struct Timing {
-    pub rate: Rate,
-    /// The clocks in each number of half etus, up to 13 etu, rounded up.
-    pub halves: [u64; 27],
-}
-
-impl Timing {
-    pub fn new(rate: Rate) -> Self {
-        Self { rate, halves: std::array::from_fn(|halves| rate.tenths(5 * halves as u64)) }
-    }
-
-    pub fn etus(&self, etus: usize) -> u64 {
-        self.halves[2 * etus]
-    }
-
-    /// A fault's time in clocks, on the same side of each limit. All three are in etus.
-    pub fn nearest(&self, etus: f64, least: f64, most: f64) -> u64 {
-        let etu = self.rate.clocks_per_etu();
-        rounding::nearest(etus * etu, &[least * etu], &[most * etu])
-    }
 }

@@ -1,54 +1,14 @@
 //! Characters, with error signal and repetition (ISO/IEC 7816-3 clause 7).
 
 use super::{Software, Wire};
+use crate::frame::{Flips, PARITY_BIT, Shape};
 use crate::injector::kind;
 use crate::terminal::{Anomaly, Event, Line, Transceiver, give_up};
 use crate::{Received, rounding};
-use rand::Rng;
-use ruim_iso7816::{Rate, Side};
+use ruim_iso7816::Side;
 
 /// Copies of one character that the terminal puts up with, beyond those that it spoils itself.
 const MOST_COPIES: u32 = 5;
-const PARITY_BIT: u16 = 1 << 9;
-
-/// The clocks after a start edge at which the terminal's drive flips, the start edge first.
-#[derive(Default)]
-struct Flips {
-    offsets: [u64; 14],
-    count: usize,
-    /// Whether a fault has moved or added any.
-    distorted: bool,
-}
-
-/// What the faults have made of a frame.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
-    Exact,
-    /// Each bit has its level from a clock before its middle to a clock after.
-    Readable,
-    Garbled,
-}
-
-impl Flips {
-    fn push(&mut self, offset: u64) {
-        self.offsets[self.count] = offset;
-        self.count += 1;
-    }
-
-    fn shape(&self, levels: u16, rate: Rate) -> Shape {
-        if !self.distorted {
-            return Shape::Exact;
-        }
-        let offsets = &self.offsets[..self.count];
-        let is_high = |time: f64| offsets.partition_point(|&flip| flip as f64 <= time) % 2 == 0;
-        let is_readable = (0..=10).all(|bit| {
-            let middle = (f64::from(bit) + 0.5) * rate.clocks_per_etu();
-            let high = (levels | 1 << 10) >> bit & 1 == 1;
-            [middle - 1.0, middle, middle + 0.999].into_iter().all(|time| is_high(time) == high)
-        });
-        if is_readable { Shape::Readable } else { Shape::Garbled }
-    }
-}
 
 impl<W: Wire> Software<W> {
     pub(super) fn send_character(
@@ -95,11 +55,7 @@ impl<W: Wire> Software<W> {
 
     /// Injects any glitch that goes before the character, and returns when that may then start.
     fn glitch_idle_line(&mut self, line: &mut Line, start: u64) -> Result<u64, W::Error> {
-        let on_idle_line =
-            |kind| kind!(Glitch { clocks, at } => at.is_none().then_some(clocks))(kind).flatten();
-        let Some(clocks) = line.injector.inject(line.injector.sent, 0, on_idle_line) else {
-            return Ok(start);
-        };
+        let Some(clocks) = line.injector.idle_glitch() else { return Ok(start) };
         let from = start.max(self.cycle());
         self.run_until(from)?;
         if clocks + 1 >= line.timing.halves[1] {
@@ -124,54 +80,16 @@ impl<W: Wire> Software<W> {
         line.note_start(Side::Terminal, start);
         self.publish(Event::Sending { byte, parity_ok, start, rate: line.rate() });
         let levels = line.convention.levels(byte) ^ if parity_ok { 0 } else { PARITY_BIT };
-        let flips = self.flips(line, levels, copy);
+        let flips = Flips::new(levels, &line.timing, &mut line.injector, copy, &mut self.jitter);
         let shape = flips.shape(levels, line.rate());
         if shape == Shape::Garbled {
             self.publish(Event::Garbling);
         }
-        for (number, offset) in flips.offsets[..flips.count].iter().enumerate() {
+        for (number, offset) in flips.offsets().iter().enumerate() {
             self.run_until(start + offset)?;
             self.wire.pull_io(number % 2 == 0);
         }
         Ok((start, shape))
-    }
-
-    fn flips(&mut self, line: &mut Line, levels: u16, copy: u32) -> Flips {
-        let Line { injector, timing, .. } = line;
-        let index = injector.sent;
-        let frame = levels | 1 << 10;
-        let changes = (frame ^ (frame << 1 | 1)) & 0x7FF;
-        let bits = (0..=10).filter(|bit| changes >> bit & 1 == 1);
-        let mut flips = Flips::default();
-        let percent = injector.inject(index, copy, kind!(Rate { percent } => percent));
-        let jitter = injector.inject(index, copy, kind!(Jitter { etus } => etus));
-        if percent.is_none() && jitter.is_none() {
-            bits.for_each(|bit| flips.push(timing.etus(bit)));
-        } else {
-            flips.distorted = true;
-            let etu = timing.rate.clocks_per_etu();
-            for bit in bits {
-                let sign = if self.jitter.random() { 1.0 } else { -1.0 };
-                let moved = if bit == 0 { 0.0 } else { sign * jitter.unwrap_or(0.0) };
-                let (nominal, wanted) = (
-                    bit as f64 * etu,
-                    (bit as f64 * (1.0 + percent.unwrap_or(0.0) / 100.0) + moved) * etu,
-                );
-                // Rounded towards the nominal time, so that a fault is never worse than the vector says.
-                flips.push(if wanted > nominal { wanted.floor() } else { wanted.ceil() } as u64);
-            }
-        }
-        let inside =
-            |kind| kind!(Glitch { clocks, at } => at.map(|at| (at, clocks)))(kind).flatten();
-        if let Some((at, clocks)) = injector.inject(index, copy, inside) {
-            // An edge within 0.2 etu of a bit boundary is legal.
-            let from = timing.nearest(at, at.round() - 0.2, at.round() + 0.2);
-            flips.push(from);
-            flips.push(from + clocks);
-            flips.distorted = true;
-        }
-        flips.offsets[..flips.count].sort_unstable();
-        flips
     }
 
     /// Tests the line at 11 etu, and waits for any error signal to end.
