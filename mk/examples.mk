@@ -9,3 +9,5 @@ lint-examples: tools ## Lint the example designs
 	ghdl --synth --std=08 -Wunused -Werror --out=none examples/vhdl/*.vhd -e id_card
 	verilator --lint-only -Wall examples/wishbone-uart/*.sv
 	verilator --lint-only -Wall examples/axi-cave/*.sv
+	verilator --lint-only -Wall examples/reader/*.sv
+	verilator --lint-only -Wall examples/handset/*.sv examples/reader/reader_line.sv

@@ -21,7 +21,9 @@ pub fn measure(
     let model = design.model(Variant::Coverage)?;
     let mut total = Coverage::new(campaign.plan(suite)?.summary.info);
     total.run.inputs = ruim_text::digest([suite.digest(), &design.digest()?, &waivers.digest()]);
-    total.add_points(coverage::points());
+    let is_terminal = design.capabilities().terminal.is_some();
+    let applies = |point: &Point| !is_terminal || coverage::concerns_a_terminal(point);
+    total.add_points(coverage::points().into_iter().filter(applies));
     let at_time_zero = run_at_time_zero(design, model)?;
     accumulate(campaign, suite, &mut total, |test, seed| {
         let file = tempfile::NamedTempFile::new()?;
@@ -29,7 +31,7 @@ pub fn measure(
         let outcome = design.execute(model, start, &campaign.runner, test)?.into();
         let mut points = read_points(file.path())?;
         points.extend(at_time_zero.iter().cloned());
-        points.extend(coverage::reached(&outcome));
+        points.extend(coverage::reached(&outcome).into_iter().filter(applies));
         Ok((outcome.result, points))
     })?;
     attach_sources(&mut total, folders)?;

@@ -3,6 +3,7 @@
 use crate::interrupt;
 use anyhow::ensure;
 use ruim::design::{Design, Variant};
+use ruim_design::{DesignFile, DutKind};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -20,6 +21,14 @@ pub struct DesignArgs {
 }
 
 impl DesignArgs {
+    /// If the design is a terminal, the folder of `vectors/terminal` that holds its suite.
+    pub fn terminal_suite(&self) -> anyhow::Result<Option<&'static str>> {
+        let Some(path) = &self.dut else { return Ok(None) };
+        let file = DesignFile::parse(&ruim_text::read_text(path)?, path)?;
+        let folder = if file.has_driver() { "driven" } else { "autonomous" };
+        Ok((file.dut_kind() == DutKind::Terminal).then_some(folder))
+    }
+
     pub fn open(&self) -> anyhow::Result<Design> {
         let design = match (&self.dut, &self.rtl) {
             (Some(file), _) => Design::from_file(file)?,

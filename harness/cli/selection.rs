@@ -1,6 +1,7 @@
 //! The options that choose and seed tests, for every command that runs them.
 
 use crate::builtin;
+use crate::design::DesignArgs;
 use ruim_bench::VectorFile;
 use ruim_campaign::{Selection, Suite, has_vector_extension};
 use ruim_results::Shard;
@@ -47,19 +48,24 @@ impl SelectionArgs {
         chosen
     }
 
-    /// The tests in these files and folders, or with none the built-in suite.
-    pub fn suite(&self, paths: &[PathBuf]) -> anyhow::Result<Suite> {
+    /// The tests in these files and folders, or with none the built-in suite for that design.
+    pub fn suite(&self, paths: &[PathBuf], design: &DesignArgs) -> anyhow::Result<Suite> {
         match paths {
-            [] => Suite::built_in(built_in(), &self.selection()),
+            [] => Suite::built_in(built_in(design.terminal_suite()?), &self.selection()),
             _ => Suite::read(paths, &self.selection()),
         }
     }
 }
 
-fn built_in() -> Vec<VectorFile> {
+/// The files in one folder of `vectors/terminal`, or else those for cards.
+fn built_in(terminal_suite: Option<&str>) -> Vec<VectorFile> {
     let files = builtin::files(&builtin::VECTORS).into_iter();
     files
         .filter(|file| has_vector_extension(file.path()))
+        .filter(|file| match file.path().strip_prefix("terminal") {
+            Ok(path) => terminal_suite.is_some_and(|folder| path.starts_with(folder)),
+            Err(_) => terminal_suite.is_none(),
+        })
         .map(|file| {
             let name = format!("vectors/{}", file.path().display());
             VectorFile::new(name, &ruim_text::decode(file.contents()))

@@ -7,7 +7,7 @@ use crate::cache::{Cache, DpiSources, Elaboration, FilesRead, Sources, digest};
 use crate::driver::CompiledDriver;
 use crate::verilate::{Bench, RUIM_TOP_INSTANCE};
 use crate::verilated::Setup;
-use ruim_bench::{Block, Capabilities, Hardware};
+use ruim_bench::{Block, Capabilities, Control, Hardware};
 use ruim_design::{DesignFile, DutKind, OWN_PREFIX, Wrapper, verilog};
 use std::ffi::{CString, OsString};
 use std::path::{Path, PathBuf};
@@ -95,6 +95,8 @@ fn capabilities(file: &DesignFile) -> Capabilities {
         (DutKind::Uart, false) => all.uart = own,
         (DutKind::Cave, true) => all.cave = Block::Driven,
         (DutKind::Cave, false) => all.cave = own,
+        (DutKind::Terminal, true) => all = Control::Driver.into(),
+        (DutKind::Terminal, false) => all = Control::Itself.into(),
         _ => all = Hardware::WholeCard.into(),
     }
     all.personalised |= !file.personalise().is_empty();
@@ -115,6 +117,12 @@ fn notes(file: &DesignFile, wrapper: &Wrapper) -> Vec<String> {
         ),
         DutKind::Cave if file.has_driver() => Some(
             "The CAVE core was reached through its driver: the result of each run was checked, and its single rounds, its latency and its other registers were not. The UART was the built-in one.",
+        ),
+        DutKind::Terminal if file.has_driver() => Some(
+            "The terminal was reached through its driver: its activation, its characters and their timing were judged. The ATR, PPS, waiting times and recovery were ruim's own code, so its reactions were not.",
+        ),
+        DutKind::Terminal => Some(
+            "The terminal ran by itself: its activation, characters, timing and reactions were judged. What it read was checked only as far as its later commands show it.",
         ),
         _ if file.exact_timing => None,
         DutKind::Uart => Some(

@@ -29,7 +29,7 @@ use anyhow::{bail, ensure};
 use personalise::{CannotHold, Personaliser};
 use ruim_bench::driver::DriverCode;
 use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs, Signals, Span};
-use ruim_bench::{Execution, Runner, Test};
+use ruim_bench::{Execution, Runner, Target, TerminalCosim, Test, UsualCommands};
 use ruim_card::{BuiltIn, Profile};
 use ruim_design::{DataFiles, DutKind, Nets};
 use std::io::Write;
@@ -45,6 +45,7 @@ pub struct Design {
     driver: Option<CompiledDriver>,
     kind: Option<DutKind>,
     reference: bool,
+    usual: UsualCommands,
     notes: Vec<String>,
     interrupt: &'static AtomicBool,
     on_build: fn(Variant),
@@ -75,6 +76,7 @@ impl Design {
             driver: None,
             kind: None,
             reference: true,
+            usual: UsualCommands::default(),
             notes: Vec::new(),
             interrupt: &NEVER,
             on_build: drop,
@@ -237,13 +239,42 @@ impl Design {
         }
     }
 
-    /// The same, with the bench around it.
+    /// The same, with the bench that suits its kind around it.
+    pub fn target(
+        &self,
+        model: Model,
+        start: Start<'_>,
+        profile: &Profile,
+    ) -> anyhow::Result<Box<dyn Target + '_>> {
+        if self.capabilities.terminal.is_none() {
+            return Ok(Box::new(self.cosim(model, start, profile)?));
+        }
+        let (device, seed) = (Box::new(self.instance(model, start)?), start.seed);
+        let spare =
+            move || Ok(Box::new(self.instance(model, Start::default())?) as Box<dyn Device>);
+        Ok(Box::new(match self.driver()? {
+            Some(code) => TerminalCosim::driven(device, code, profile, seed, self.interrupt),
+            None => TerminalCosim::autonomous(
+                device,
+                (&self.usual, spare),
+                profile,
+                seed,
+                self.interrupt,
+            ),
+        }?))
+    }
+
+    /// The same, for a card or a part of one.
     pub fn cosim(
         &self,
         model: Model,
         start: Start<'_>,
         profile: &Profile,
     ) -> anyhow::Result<Cosim> {
+        ensure!(
+            self.capabilities.terminal.is_none(),
+            "this needs a card, and the design is a terminal"
+        );
         let device = Box::new(self.instance_with(model, start, self.files_for(profile)?)?);
         let cosim = Cosim::with_capabilities(
             device,
@@ -275,9 +306,9 @@ impl Design {
         runner: &Runner,
         test: &Test,
     ) -> anyhow::Result<Execution> {
-        match self.cosim(model, start, &test.profile) {
+        match self.target(model, start, &test.profile) {
             Err(refusal) if refusal.is::<CannotHold>() => Ok(test.skip(refusal.to_string())),
-            target => Ok(runner.execute(test, &mut target?)?),
+            target => Ok(runner.execute(test, target?.as_mut())?),
         }
     }
 

@@ -28,6 +28,8 @@ void __wrap_quick_exit(int status) { __wrap_exit(status); }
     F(ruim_activate, (ruim_activate(), 0))                          \
     F(ruim_warm_reset, (ruim_warm_reset(), 0))                      \
     F(ruim_deactivate, (ruim_deactivate(), 0))                      \
+    F(ruim_clock_stop, (ruim_clock_stop(number), 0))                \
+    F(ruim_clock_start, (ruim_clock_start(), 0))                    \
     F(ruim_cave_run, (ruim_cave_run(bytes, number), 0))
 
 // A weak function that the driver lacks is null.

@@ -45,6 +45,8 @@ namespace {
 constexpr uint64_t ps_per_tick = RUIM_PS_PER_TICK;
 constexpr uint64_t ticks_per_ns = 1000 / ps_per_tick;
 constexpr uint64_t never = UINT64_MAX;
+// A call ends when a terminal's CLK has paused for so many periods.
+constexpr uint64_t stop_periods = 16;
 
 // Bits of the port `watched`.
 constexpr uint8_t io_drive = 0x03, terminal_out_of_reset = 0x80;
@@ -81,6 +83,7 @@ struct Instance {
     ruim_reader reader{};
     Clock card_clock{}, free_clocks[RUIM_CLOCKS + 1]{};
     uint64_t latest_cycle = 0, latest_dump = never;
+    uint64_t cycle_overdue = never;  // a terminal's CLK counts as stopped from then on
     uint8_t reported = 0;  // `watched`, as the caller last saw it
     bool card_clock_rises_next = false, has_new_inputs = false;
     bool skip_waves = false, has_left_reset = false, has_bad_memory_file = false;
@@ -295,6 +298,7 @@ struct Instance {
         const bool was_high = root->terminal_clk;
         evaluate(root);
         rose = root->terminal_clk && !was_high;
+        if (rose) cycle_overdue = next + stop_periods * (next - latest_cycle);
         if (root->watched & terminal_out_of_reset) leave_reset();
 #else
         evaluate(root);
@@ -329,6 +333,35 @@ struct Instance {
     }
 #endif
 
+#if RUIM_CLOCKS == 1 && !RUIM_TIMING && RUIM_TERMINAL
+    // The same for a terminal, whose CLK is counted on the way.
+    template <typename Root>
+    uint8_t run_terminal(Root* root, uint64_t deadline, uint64_t limit, uint64_t& cycles) {
+        const uint64_t half_period = free_clocks[0].half_period;
+        const uint8_t before = reported;
+        uint64_t time = free_clocks[0].next_edge;
+        uint8_t changed = 0;
+        const auto edge = [&](uint8_t level) {
+            if (time >= std::min(deadline, cycle_overdue)) return false;
+            const uint64_t now = std::exchange(time, time + half_period);
+            const bool was_high = root->terminal_clk;
+            context.time(now);
+            root->vcc = root->rst_n = root->clk = 0;
+            root->clocks = level;
+            evaluate(root);
+            if (root->terminal_clk && !was_high) {
+                cycle_overdue = now + stop_periods * (now - std::exchange(latest_cycle, now));
+                ++cycles;
+            }
+            changed = root->watched ^ before;
+            return !changed && cycles != limit;
+        };
+        while ((!root->clocks || edge(0)) && edge(1)) {}
+        free_clocks[0].next_edge = time;
+        return changed;
+    }
+#endif
+
     // A card's I/O is sampled at the rising edges of CLK, as in the fast loop, so that the wire is
     // the same wherever a call ends. An APB phase lasts a whole cycle.
     RUIM_INLINING void run(const ruim_inputs& in, uint64_t limit, uint64_t ticks, uint64_t& cycles, ruim_outputs& out) {
@@ -342,11 +375,18 @@ struct Instance {
                 changed = run_free_clock(root, std::min(deadline, card_clock.next_edge), between_cycles);
                 if (changed) break;
             }
+#elif RUIM_CLOCKS == 1 && !RUIM_TIMING
+            if (has_left_reset && !in.vcc && !in.rst_n) {
+                changed = run_terminal(root, deadline, limit, cycles);
+                if (changed || cycles == limit) break;
+            }
 #endif
             const bool rose = step<!RUIM_TERMINAL>(root, deadline, cycles == 0 ? &out : nullptr);
             cycles += rose;
             changed = (root->watched ^ reported) & (rose ? 0xFF : between_cycles);
-        } while (!changed && cycles != limit && context.time() != deadline);
+        } while (!changed && cycles != limit && context.time() != deadline &&
+                 !(RUIM_TERMINAL && context.time() >= cycle_overdue));
+        if (RUIM_TERMINAL && context.time() >= cycle_overdue) cycle_overdue = never;
         reported ^= changed;
     }
 

@@ -18,6 +18,32 @@ pub struct Capabilities {
     pub keeps_state_unpowered: bool,
     pub uart: Block,
     pub cave: Block,
+    /// If the design is a terminal, what runs it. The other fields are then about the card in its slot.
+    pub terminal: Option<Control>,
+}
+
+/// What runs a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Control {
+    /// ruim's protocols, through the user's driver.
+    Driver,
+    /// Its own state machine or firmware.
+    Itself,
+}
+
+impl From<Control> for Capabilities {
+    fn from(control: Control) -> Self {
+        Self {
+            contacts: true,
+            personalised: true,
+            reference_logic: true,
+            uart: Block::Software,
+            cave: Block::Unreachable,
+            terminal: Some(control),
+            keeps_state_unpowered: false,
+        }
+    }
 }
 
 /// How far ruim's firmware reaches one block of a card. Each level includes those before it.
@@ -85,6 +111,7 @@ impl From<Reach> for Capabilities {
             keeps_state_unpowered: false,
             uart: on_bus.unwrap_or_default(),
             cave: on_bus.or(cave_alone).unwrap_or_default(),
+            terminal: None,
         }
     }
 }
@@ -114,6 +141,7 @@ impl From<Hardware> for Capabilities {
                 keeps_state_unpowered: false,
                 uart: Block::on_our_bus(exact_uart_timing),
                 cave: Block::on_our_bus(exact_cave_timing),
+                terminal: None,
             },
         }
     }

@@ -7,23 +7,20 @@ use crate::device::Device;
 use crate::driver::DriverCode;
 use crate::firmware::{CaveRun, Firmware, Setting};
 use crate::registers;
-use crate::rig::{Rig, stop_finding};
+use crate::rig::Rig;
 use crate::runner::Aborted;
 use crate::scoreboard::{Event, PIPELINE_CLOCKS, Scoreboards};
 use crate::signals::Signals;
+use crate::simulated::{line_operation, may_return_data, printed_finding, unused_faults};
 use crate::target::{Activity, Evidence, Halt, Target};
 use crate::vector::{Cut, Fault, Operation};
-use ruim_card::{Card, Direction, Profile, command_info};
+use ruim_card::{Card, Profile};
 use ruim_cave::State;
-use ruim_iso7816::t1::Control;
 use ruim_iso7816::{Atr, Convention, Observation, Rate};
 use ruim_line::Injector;
 use ruim_line::terminal::{Software, Terminal, Wire};
 use ruim_results::{Exchange, Finding, Side};
 use std::sync::atomic::AtomicBool;
-
-/// Lines of what a design printed that a finding shows.
-const PRINTED_LINES_KEPT: usize = 20;
 
 /// The clocks between two reads of a `poll` line.
 const POLLING_CLOCKS: u64 = 29;
@@ -126,49 +123,6 @@ impl Cosim {
         self.rig().extend(clocks);
         self.terminal.wait(clocks)
     }
-
-    fn control(&mut self, control: Control, inf: &[u8]) -> Result<(), Halt> {
-        if self.protocol() != 1 {
-            return Err(Check::Vector.halt("this line needs T=1"));
-        }
-        self.terminal.control(control, inf)
-    }
-
-    /// What the vector asked for and never happened, which would make its test show nothing.
-    fn unused(&self, injector: &Injector) -> Vec<Finding> {
-        let faults = injector.unused_faults().map(|index| {
-            format!(
-                "`fault {}` found no character or block on this line to be injected into",
-                self.faults[index].name()
-            )
-        });
-        let cut = injector.unused_cut().map(|cut| {
-            format!(
-                "`cut {}` never took effect: the line has {} characters",
-                cut.characters,
-                injector.characters()
-            )
-        });
-        faults.chain(cut).map(|message| Check::Vector.error(message)).collect()
-    }
-
-    /// Reports what the design has printed, and a stop that no finding tells of yet.
-    fn report_output(&mut self) {
-        let stop_is_known = self.stopped;
-        let rig = self.rig();
-        let (printed, cycle) = (rig.device.printed(), rig.cycle());
-        let finding = match rig.device.stop_reason() {
-            Some(reason) if !stop_is_known => stop_finding(&reason, &printed),
-            _ if printed.is_empty() => return,
-            _ => {
-                let mut lines = printed.lines();
-                let shown = lines.by_ref().take(PRINTED_LINES_KEPT).collect::<Vec<_>>().join("\n");
-                let more = if lines.next().is_some() { "\n..." } else { "" };
-                Check::RtlOutput.warning(format!("the design printed:\n{shown}{more}"))
-            }
-        };
-        rig.scoreboards.results.findings.push(finding.at_cycle(cycle));
-    }
 }
 
 impl Target for Cosim {
@@ -193,10 +147,7 @@ impl Target for Cosim {
     fn transmit(&mut self, command: &[u8]) -> Result<Exchange, Halt> {
         let delay = self.firmware().map_or(0, Firmware::delay);
         self.rig().extend(delay);
-        let ([cla, ins, ..], _) = crate::tpdu(command);
-        let may_return_data =
-            command_info(cla, ins).is_none_or(|info| info.direction == Direction::FromCard);
-        let exchange = self.terminal.transmit(command, may_return_data)?;
+        let exchange = self.terminal.transmit(command, may_return_data(command))?;
         let line = self.terminal.line();
         let link = (line.rate(), line.convention(), line.protocol());
         if self.links.last() != Some(&link) {
@@ -251,7 +202,7 @@ impl Target for Cosim {
         }));
         findings.sort_by_key(|finding| finding.cycle);
         if completed {
-            findings.extend(self.unused(&injector));
+            findings.extend(unused_faults(&self.faults, &injector));
         }
         findings
     }
@@ -278,7 +229,6 @@ impl Target for Cosim {
 
     fn operate(&mut self, operation: &Operation) -> Result<Vec<u8>, Halt> {
         match *operation {
-            Operation::WaitClocks(clocks) => self.wait(clocks)?,
             Operation::WaitEtus(etus) => self.wait(self.rate().unwrap_or_default().clocks(etus))?,
             Operation::WaitForTerminal => {
                 let end = self.background()?.busy_until;
@@ -302,21 +252,6 @@ impl Target for Cosim {
                 let now = self.rig().cycle();
                 self.terminal.transceiver_mut().pull_low(now, now + clocks)?
             }
-            Operation::ClockStop { high, after, resume } => {
-                self.rig().extend(after + resume);
-                self.terminal.stop_clock(high, after, resume)?
-            }
-            Operation::Ifsd(size) => self.control(Control::Ifs, &[size])?,
-            Operation::Resynch => self.control(Control::Resynch, &[])?,
-            Operation::Send(ref bytes) => {
-                self.terminal.send(bytes)?;
-                self.terminal.pass_guard_time()?;
-            }
-            Operation::Receive(count) => {
-                let bytes = self.terminal.receive_bytes(count)?;
-                self.terminal.pass_guard_time()?;
-                return Ok(bytes);
-            }
             Operation::Register { address, value, refused } => {
                 return self.access_register(address, value, refused);
             }
@@ -326,6 +261,11 @@ impl Target for Cosim {
                     self.wait(PIPELINE_CLOCKS)?;
                 }
                 return Ok(vec![self.rig().irq().into()]);
+            }
+            _ => {
+                let extend =
+                    |software: &mut Software<Rig>, clocks| software.wire_mut().extend(clocks);
+                return line_operation(&mut self.terminal, operation, extend);
             }
         }
         Ok(Vec::new())
@@ -364,7 +304,9 @@ impl Target for Cosim {
         rig.device.finish().map_err(|error| {
             Halt::Aborted(format!("cannot write the waves or coverage: {error}"))
         })?;
-        self.report_output();
+        let (stop_is_known, rig) = (self.stopped, self.rig());
+        let (printed, cycle) = (printed_finding(rig.device.as_mut(), stop_is_known), rig.cycle());
+        rig.scoreboards.results.findings.extend(printed.map(|finding| finding.at_cycle(cycle)));
         let links = std::mem::take(&mut self.links);
         let Rig { monitor, scoreboards, .. } = self.rig();
         let mut evidence = Evidence {

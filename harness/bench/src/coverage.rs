@@ -69,6 +69,12 @@ fn search(half: usize, probes: usize, count: u64) -> Point {
     point(SEARCH, format!("{} search {ending}", ["low", "high"][half]), count)
 }
 
+/// Whether a point says anything of a design that is a terminal, which has no commands and no CAVE,
+/// and must break no rule.
+pub fn concerns_a_terminal(point: &Point) -> bool {
+    point.group == LINK
+}
+
 /// Every point, unreached.
 pub fn points() -> Vec<Point> {
     let mut points = Vec::new();

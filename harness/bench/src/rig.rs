@@ -9,6 +9,7 @@ use crate::device::{Annotation, Device, Inputs, Outputs};
 use crate::firmware::Firmware;
 use crate::processor::{Port, Processor};
 use crate::scoreboard::{Event, Scoreboards};
+use crate::simulated::out_of_time;
 use crate::target::Halt;
 use ruim_iso7816::{Event as Contact, Monitor, Rule, Side};
 use ruim_line::terminal::{self, Edge, Wire};
@@ -104,7 +105,7 @@ impl Rig {
     /// One call into the design, which ends at its next event or the firmware's.
     fn advance(&mut self, until: u64) -> Result<(), Halt> {
         if self.cycle >= self.budget.ends_at || self.interrupt.load(Ordering::Relaxed) {
-            return Err(self.out_of_time());
+            return Err(out_of_time(self.interrupt, self.budget.granted));
         }
         let wake = self.run_processor()?;
         let wake = wake.min(self.drive_background());
@@ -166,18 +167,6 @@ impl Rig {
         let (terminal_low, Outputs { card_low, irq, .. }) =
             (self.inputs.terminal_low, self.outputs);
         self.scoreboards.see(self.cycle, Event::Levels { terminal_low, card_low, irq });
-    }
-
-    #[cold]
-    fn out_of_time(&self) -> Halt {
-        if self.interrupt.load(Ordering::Relaxed) {
-            return Halt::Aborted("The run was interrupted.".into());
-        }
-        let message = format!(
-            "this line has not ended after {} cycles; a `budget` line allows more",
-            self.budget.granted
-        );
-        Check::CycleBudget.halt(message)
     }
 
     #[cold]

@@ -45,6 +45,7 @@ impl Span {
 /// The names are those of the design's outputs, of its probes, and of the inputs that are tied to a
 /// number. Those that start with `bench.` are the bench's own. A terminal has `bench.por_n`,
 /// `bench.vcc`, `bench.rst_n` and `bench.clk`, of which the last three are low until the first rises.
+/// It has `bench.vcc_port` if it switches VCC.
 pub trait Signals {
     /// Letter case counts only where it tells two names apart.
     fn find(&self, name: &str) -> Option<Signal>;
@@ -62,7 +63,8 @@ pub trait Signals {
 
     /// As [`crate::Device::clock`], but also limited in time. Returns the time that passed.
     ///
-    /// Both also end at a change of `attention`, or of a terminal's VCC or RST. In a design with
+    /// Both also end at a change of `attention`, or of a terminal's VCC or RST, and when a terminal's
+    /// CLK has paused for 16 periods. In a design with
     /// several clocks that may be between two cycles, so that none has passed. Of a terminal,
     /// `card_low` and `card_high` tell how it drives I/O, and `terminal_low` is the card's pull.
     fn run(&mut self, inputs: &Inputs, limit: Span) -> (Span, Outputs);

@@ -128,6 +128,11 @@ pub trait Target {
         None
     }
 
+    /// Takes the ATRs and exchanges that no line has asked for, which a `listen` line lets happen.
+    fn take_heard(&mut self) -> Vec<ruim_iso7816::Observation> {
+        Vec::new()
+    }
+
     /// Runs the CAVE core alone.
     fn cave(&mut self, _run: CaveRun) -> Result<State, Halt> {
         Err(Halt::Declined("the CAVE core cannot be reached".into()))

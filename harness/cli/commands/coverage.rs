@@ -33,7 +33,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<Verdict> {
     args.outputs.withdraw(&args.paths)?;
-    let (suite, selection) = (args.selection.suite(&args.paths)?, args.selection.selection());
+    let (suite, selection) =
+        (args.selection.suite(&args.paths, &args.design)?, args.selection.selection());
     let rtl = args.design.rtl.clone().map_or_else(|| built_in_rtl(&Cache::open()?), Ok)?;
     let waivers = Waivers::load(args.waivers.as_deref(), &rtl)?;
     // Memory files are known to be inputs only once the design has been built.

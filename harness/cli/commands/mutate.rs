@@ -47,7 +47,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         "a mutant needs the whole suite; give each machine its own --seed, not --shard"
     );
     withdraw(args.json.as_deref(), &args.paths)?;
-    let suite = args.selection.suite(&args.paths)?;
+    let suite = args.selection.suite(&args.paths, &DesignArgs::default())?;
 
     let design = DesignArgs { rtl: args.rtl, ..DesignArgs::default() }.open()?;
     keep_apart(args.json.as_deref(), &design.inputs())?;

@@ -19,7 +19,8 @@ pub struct Args {
 
 pub fn run(Args { paths, campaign: args }: Args) -> anyhow::Result<Verdict> {
     args.withdraw_reports(&paths)?;
-    let (suite, selection) = (args.selection.suite(&paths)?, args.selection.selection());
+    let (suite, selection) =
+        (args.selection.suite(&paths, &args.target.design)?, args.selection.selection());
     let target = args.target.open()?;
     args.run(args.campaign(target.factory(), &selection), &suite)
 }

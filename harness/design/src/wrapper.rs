@@ -182,7 +182,9 @@ impl Module<'_> {
 
     /// Until its reset has ended, a terminal's outputs are random, and are kept off the contacts.
     fn terminal_contacts(&mut self) {
-        if !self.wiring.has(&VCC_OUT) {
+        if self.wiring.has(&VCC_OUT) {
+            self.body += &self.nets.output("bench.vcc_port", Some(1), "vcc");
+        } else {
             self.body += "  assign vcc = 1'b1;\n";
         }
         self.body += "  assign ruim_bench.terminal_por_n = powered;\n";

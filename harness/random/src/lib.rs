@@ -26,6 +26,7 @@ mod registers;
 mod scenarios;
 mod shrink;
 mod subject;
+mod terminal;
 
 pub use handset::is_success;
 pub use shrink::{Trial, shrink};
@@ -35,7 +36,7 @@ use dice::{Dice, Stream};
 use handset::Handset;
 use issuer::Secrets;
 use line::Line;
-use ruim_bench::{Block, Capabilities};
+use ruim_bench::{Block, Capabilities, Control};
 use ruim_card::Profile;
 use scenarios::{THEMES, Theme};
 
@@ -45,6 +46,7 @@ pub struct Generator {
     secrets: Secrets,
     subject: Subject,
     has_driven_uart: bool,
+    terminal: Option<Control>,
     seed: u64,
     /// Those that the card and the subject allow, each with its weight.
     themes: Vec<(u32, &'static Theme)>,
@@ -59,13 +61,16 @@ impl Generator {
             secrets: Secrets::of(profile),
             subject,
             has_driven_uart: false,
+            terminal: None,
             seed,
             themes,
         }
     }
 
-    /// Leaves out what a block with a driver of its own cannot be asked, which no [`Subject`] tells.
+    /// Leaves out what a terminal, or a block with a driver of its own, cannot be asked, which no
+    /// [`Subject`] tells.
     pub fn limited_to(mut self, target: Capabilities) -> Self {
+        self.terminal = target.terminal;
         self.has_driven_uart = target.uart == Block::Driven;
         if self.has_driven_uart || target.cave == Block::Driven {
             self.themes.retain(|(_, theme)| theme.scenario.is_some());
@@ -75,7 +80,8 @@ impl Generator {
 
     /// As `random-000017-otasp`: the number, and what most of the test is about.
     pub fn name(&self, number: u64) -> String {
-        format!("random-{number:06}-{}", self.theme(number).name)
+        let theme = if self.terminal.is_some() { "terminal" } else { self.theme(number).name };
+        format!("random-{number:06}-{theme}")
     }
 
     /// A vector file that holds the one test.
@@ -83,6 +89,9 @@ impl Generator {
         let theme = self.theme(number);
         let mut dice = Dice::new(self.seed, number, Stream::Commands);
         let mut text = format!("test {}\n", self.name(number));
+        if let Some(control) = self.terminal {
+            return text + &terminal::lines(control, dice);
+        }
         if theme.scenario.is_none() {
             return text + &registers::lines(dice);
         }

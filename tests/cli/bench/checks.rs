@@ -122,6 +122,15 @@ fn every_check_fires() {
     fired.insert("unspecified");
     // design/drivers.rs has a driver that does not return.
     fired.insert("driver");
+    // design/terminals.rs has a terminal with each of these flaws.
+    fired.extend([
+        "no-activation",
+        "clock-duty",
+        "terminal-stalled",
+        "unexpected-action",
+        "gave-up-early",
+    ]);
+    fired.extend(["no-reaction", "fault-ignored", "endless-retry", "card-rejected"]);
     assert_eq!(fired, CHECKS.iter().map(|(id, _)| *id).collect());
 }
 

@@ -6,6 +6,7 @@ mod drivers;
 mod errors;
 mod library;
 mod scripted;
+mod terminals;
 mod tutorial;
 mod vhdl;
 mod waves;

@@ -47,3 +47,8 @@ fn the_tutorial_finds_each_bug_and_the_mended_designs_pass() {
 fn so_does_the_tutorial_on_drivers() {
     assert_eq!(follow(include_str!("../../../docs/drivers.md")), [1, 0, 1, 0]);
 }
+
+#[test]
+fn so_does_the_tutorial_on_terminals() {
+    assert_eq!(follow(include_str!("../../../docs/terminal.md")), [1, 0, 0, 0]);
+}

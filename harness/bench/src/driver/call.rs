@@ -20,6 +20,8 @@ pub enum Call {
     Activate,
     WarmReset,
     Deactivate,
+    ClockStop { high: bool },
+    ClockStart,
 }
 
 /// `struct ruim_line`.
@@ -86,6 +88,8 @@ impl Call {
             Self::Activate => c"ruim_activate",
             Self::WarmReset => c"ruim_warm_reset",
             Self::Deactivate => c"ruim_deactivate",
+            Self::ClockStop { .. } => c"ruim_clock_stop",
+            Self::ClockStart => c"ruim_clock_start",
         }
     }
 
@@ -103,6 +107,7 @@ impl Call {
                 )
             }
             Self::Send(byte) => Arguments { number: byte.into(), ..Arguments::default() },
+            Self::ClockStop { high } => Arguments { number: high.into(), ..Arguments::default() },
             Self::Cave(State { regs, lfsr, off1, off2 }, rounds) => {
                 let rounds = if rounds == Rounds::Eight { 8 } else { 4 };
                 with(&[&regs, &lfsr.to_be_bytes(), &[off1, off2]], rounds)

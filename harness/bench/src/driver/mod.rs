@@ -5,6 +5,7 @@
 
 mod call;
 mod master;
+pub(crate) mod pace;
 
 pub use call::{Arguments, Call, DriverCode, LineSetup, Request};
 

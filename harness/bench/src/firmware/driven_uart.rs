@@ -1,6 +1,7 @@
 //! A UART behind a user's driver, which only sends and receives single characters. The waits between
 //! them and the NULL bytes are made here.
 
+use crate::driver::pace::{GUARD_ETUS, LEAST_CWT_ETUS, RECEIVED_AFTER_ETUS, poll_interval};
 use crate::driver::{Call, LineSetup};
 use crate::processor::Port;
 use crate::target::Halt;
@@ -8,16 +9,6 @@ use ruim_iso7816::Rate;
 use ruim_iso7816::t0::NULL;
 use ruim_line::Received;
 use ruim_line::card::{Setup, Uart};
-
-/// The driver is asked for a byte every 2 to 4 etu, which is soon enough for a block without a FIFO.
-const LEAST_POLL_ETUS: u64 = 2;
-/// A byte cannot have been received sooner after its start edge.
-const RECEIVED_AFTER_ETUS: u64 = 9;
-/// The guard time that the block itself must keep.
-const GUARD_ETUS: u64 = 12;
-/// Under T=1 the characters of a block can be no closer than the guard time, the next tick of the
-/// block's bit clock and the driver's own time allow.
-const LEAST_CWT_ETUS: u64 = 14;
 
 pub struct DrivenUart {
     port: Port,
@@ -53,12 +44,6 @@ impl DrivenUart {
 
     fn character_ended(&mut self, pause: u64) {
         (self.silent_since, self.free_from) = (self.cycle(), self.cycle() + pause);
-    }
-
-    /// It varies, so that the driver's reads meet arriving characters in every phase.
-    fn poll_interval(&self) -> u64 {
-        let least = self.rate.clocks(LEAST_POLL_ETUS);
-        least + (self.cycle().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) % least
     }
 }
 
@@ -136,7 +121,8 @@ impl Uart for DrivenUart {
             if is_last {
                 return Ok(None);
             }
-            self.sleep_until(until.min(self.cycle() + self.poll_interval())).await;
+            self.sleep_until(until.min(self.cycle() + poll_interval(self.rate, self.cycle())))
+                .await;
         }
     }
 }

@@ -1,7 +1,8 @@
 //! What a vector's `firmware` lines can change.
 
 use super::Firmware;
-use ruim_line::card::{Acknowledge, Corruption};
+use ruim_line::card::{Acknowledge, Corruption, Settings};
+use std::cell::Cell;
 
 /// One `firmware` line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,24 +39,32 @@ impl Setting {
             Running(false) | Delay(_) | AtrDelay(_) | NullPeriod(_) | Guard(_) | Turnaround(_)
         )
     }
+
+    /// Changes the settings of the line's protocols, if it is one of them.
+    pub(crate) fn apply_to_line(self, settings: &Cell<Settings>) {
+        let mut line = settings.get();
+        match self {
+            Self::Running(_) | Self::FixedLatency(_) => {}
+            Self::Delay(clocks) => line.delay = clocks,
+            Self::AtrDelay(clocks) => line.atr_delay = clocks,
+            Self::NullPeriod(etus) => line.null_period = Some(etus),
+            Self::Guard(etus) => line.guard = Some(etus),
+            Self::Turnaround(etus) => line.turnaround = Some(etus),
+            Self::Retries(retries) => line.retries = retries,
+            Self::Ifsc(size) => line.ifsc = Some(size),
+            Self::Acknowledge(form) => line.acknowledge = form,
+            Self::Corrupt(kind, blocks) => line.corrupt = (kind, blocks),
+        }
+        settings.set(line);
+    }
 }
 
 impl Firmware {
     pub fn apply(&self, setting: Setting) {
-        let mut line = self.0.line.get();
         match setting {
             Setting::Running(running) => self.0.boots.set(running),
             Setting::FixedLatency(fixed) => self.0.fixed_latency.set(fixed),
-            Setting::Delay(clocks) => line.delay = clocks,
-            Setting::AtrDelay(clocks) => line.atr_delay = clocks,
-            Setting::NullPeriod(etus) => line.null_period = Some(etus),
-            Setting::Guard(etus) => line.guard = Some(etus),
-            Setting::Turnaround(etus) => line.turnaround = Some(etus),
-            Setting::Retries(retries) => line.retries = retries,
-            Setting::Ifsc(size) => line.ifsc = Some(size),
-            Setting::Acknowledge(form) => line.acknowledge = form,
-            Setting::Corrupt(kind, blocks) => line.corrupt = (kind, blocks),
+            _ => setting.apply_to_line(&self.0.line),
         }
-        self.0.line.set(line);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::checks::Check;
 use crate::vector::{Expectation, Step};
-use ruim_results::{Finding, Waivers};
+use ruim_results::{Finding, Side, Waivers};
 
 /// Past this many, a test's findings tell nothing new, and it stops.
 const MOST_FINDINGS: usize = 50;
@@ -15,16 +15,19 @@ pub struct Ledger<'a> {
     findings: Vec<Finding>,
     errors: usize,
     pub waivers: Waivers,
+    /// The side that the bench plays, if what it does wrong is only stimulus.
+    excused: Option<Side>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(waivers: Waivers) -> Self {
+    pub fn new(waivers: Waivers, excused: Option<Side>) -> Self {
         Self {
             lines: Vec::new(),
             expectations: Vec::new(),
             findings: Vec::new(),
             errors: 0,
             waivers,
+            excused,
         }
     }
 
@@ -41,7 +44,7 @@ impl<'a> Ledger<'a> {
             .lines
             .partition_point(|(_, start)| finding.cycle.is_none_or(|cycle| *start <= cycle));
         let line = begun.saturating_sub(1);
-        let mut expected = false;
+        let mut expected = self.excused.is_some() && finding.culprit == self.excused;
         let first = self.expectations.partition_point(|(of, ..)| *of < line);
         for (_, expectation, met) in &mut self.expectations[first..] {
             if expectation.rule == finding.rule

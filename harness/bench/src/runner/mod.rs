@@ -11,8 +11,9 @@ mod session;
 mod skip;
 mod verdict;
 
+use crate::capabilities::Control;
 use crate::target::{Activity, Target};
-use crate::vector::Test;
+use crate::vector::{Step, Test};
 use ruim_card::{Edition, Profile};
 use ruim_results::{Status, TestRecord, TestResult};
 use session::Session;
@@ -83,7 +84,12 @@ impl Runner {
         if let Some(reason) = skip::reason(test, target.capabilities()) {
             return Ok(test.skip(reason));
         }
-        Session::new(self, test, target).run()
+        // The card in a terminal's slot is the reference card. A second one can follow it only while
+        // it is sound, and gets no command but the vector's.
+        let can_follow = target.capabilities().terminal.is_none_or(|control| {
+            control == Control::Driver && !test.steps.iter().any(Step::has_card_faults)
+        });
+        Session::new(&Self { reference: self.reference && can_follow, ..*self }, test, target).run()
     }
 }
 

@@ -4,11 +4,13 @@ use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
 use super::{Aborted, Execution, Runner, contacts, difference, ports, read_back, verdict};
+use crate::capabilities::Control;
 use crate::checks::Check;
 use crate::target::{Evidence, Halt, Target, or_decline};
+use crate::terminal::Listen;
 use crate::vector::{Action, Duration, Expectation, Operation, Pattern, Step, Test, cave_fields};
 use ruim_card::Describer;
-use ruim_iso7816::Atr;
+use ruim_iso7816::{Atr, Observation};
 use ruim_results::{Exchange, Field, Finding, Side, TestRecord, TestResult};
 use ruim_text::hex;
 use std::collections::HashMap;
@@ -59,8 +61,11 @@ impl<'a> Session<'a> {
             runner,
             test,
             reference: Reference::new(test, target.capabilities().reference_logic),
+            ledger: Ledger::new(
+                test.declared.waivers.clone(),
+                target.capabilities().terminal.map(|_| Side::Card),
+            ),
             target,
-            ledger: Ledger::new(test.declared.waivers.clone()),
             result: test.blank_result().into(),
             pending: Vec::new(),
             first_exchange: 0,
@@ -108,12 +113,19 @@ impl<'a> Session<'a> {
             }
         }
         self.target.begin_line(&[], None, self.budget);
-        let outcome = self
-            .let_line_settle()
-            .and_then(|()| self.read_back())
-            .and_then(|()| self.target.power_off());
+        let outcome = match self.runs_by_itself() {
+            true => self.target.operate(&Operation::Listen(Listen::Clocks(0))).map(drop),
+            false => self
+                .let_line_settle()
+                .and_then(|()| self.read_back())
+                .and_then(|()| self.target.power_off()),
+        };
         self.compare_stores();
         self.conclude(None, outcome).map(|_| None)
+    }
+
+    fn runs_by_itself(&self) -> bool {
+        self.target.capabilities().terminal == Some(Control::Itself)
     }
 
     /// The UART's model cannot judge what happens just before a reset, so a test ends later.
@@ -186,6 +198,11 @@ impl<'a> Session<'a> {
                 | Action::Firmware(_)
                 | Action::Pin { .. }
         );
+        if self.runs_by_itself()
+            && matches!(step.action, Action::Direct { operation: Operation::Listen(_), .. })
+        {
+            self.power = Power::Ready;
+        }
         if needs_card && self.power != Power::Ready {
             self.target.begin_line(&[], None, self.budget);
             self.reset(self.power == Power::InReset, None)?;
@@ -277,13 +294,18 @@ impl<'a> Session<'a> {
                 self.pending.push(Finding { cycle, ..Check::CardAtr.error(message) });
             }
         }
+        self.note_atr(atr);
+        Ok(())
+    }
+
+    fn note_atr(&mut self, atr: Vec<u8>) {
+        self.first_exchange = self.result.exchanges.len();
         self.result.atrs.push(atr.into());
         if self.first_exchange > 0 {
             let earlier = self.result.atrs.len() - 1;
             self.result.atr_places.resize(earlier, 0);
             self.result.atr_places.push(self.first_exchange);
         }
-        Ok(())
     }
 
     fn command(&mut self, command: &[u8], expected: Option<&Pattern>) -> Result<(), Halt> {
@@ -437,10 +459,18 @@ impl<'a> Session<'a> {
         if matches!(outcome, Err(Halt::Cut { .. })) && step.is_some_and(Step::cuts_power) {
             self.note_power_loss();
         }
+        for observation in self.target.take_heard() {
+            match observation {
+                Observation::Atr { atr, .. } => self.note_atr(atr.bytes().into()),
+                Observation::Exchange(exchange) => self.result.exchanges.push(*exchange),
+                _ => {}
+            }
+        }
         let mut findings = self.target.end_line(outcome.is_ok());
-        let card_is_blamed = (findings.iter())
-            .filter(|finding| !self.ledger.waivers.covers(&finding.rule))
-            .any(|finding| finding.is_error() && finding.culprit == Some(Side::Card));
+        let card_is_blamed = step.is_some_and(Step::has_card_faults)
+            || (findings.iter())
+                .filter(|finding| !self.ledger.waivers.covers(&finding.rule))
+                .any(|finding| finding.is_error() && finding.culprit == Some(Side::Card));
         findings.append(&mut self.pending);
         let (mut next, lost) = (Next::Line, matches!(outcome, Err(Halt::NoResponse(_))));
         match outcome {
@@ -513,7 +543,8 @@ impl<'a> Session<'a> {
         margins.retain(|least| {
             least.margin >= 0.0 || findings.iter().any(|finding| finding.rule == least.rule)
         });
-        result.margins_of = (!result.margins.is_empty()).then_some(Side::Card);
+        let side = self.target.capabilities().terminal.map_or(Side::Card, |_| Side::Terminal);
+        result.margins_of = (!result.margins.is_empty()).then_some(side);
         result.waived = self.ledger.waivers.used();
         result.cycles = self.target.cycle().unwrap_or(0);
         verdict::decide(&mut result, skipped, self.test.declared.xfail.as_deref());

@@ -1,9 +1,12 @@
 //! Decides whether a test can mean anything on a target. One that cannot is skipped, never passed.
 
-use crate::capabilities::{Block, Capabilities};
+use crate::capabilities::{Block, Capabilities, Control};
 use crate::checks::Check;
+use crate::firmware::Setting;
+use crate::terminal::Listen;
 use crate::vector::{Action, Fault, Operation, Step, Test};
-use ruim_line::FaultKind::{Collide, Parity, Refuse};
+use ruim_iso7816::Side;
+use ruim_line::FaultKind::{Abort, Collide, Edc, Lose, Parity, Pcb, Refuse, Sequence};
 
 const PINS: &str = "simulated contacts";
 const BUS: &str = "ruim's firmware on simulated registers";
@@ -25,7 +28,13 @@ pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
     {
         return Some("it needs the exact timing of ruim's own RTL".into());
     }
-    let lacking = test.steps.iter().find_map(|step| lacks(step, target))?;
+    if declared.needs_driven_terminal && target.terminal != Some(Control::Driver) {
+        return Some("it needs a terminal with a driver".into());
+    }
+    let lacking = test
+        .steps
+        .iter()
+        .find_map(|step| wrong_side(step, target).or_else(|| lacks(step, target)))?;
     Some(format!("it needs {lacking}"))
 }
 
@@ -33,6 +42,48 @@ pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
 fn exceeds_repetitions(fault: &Fault) -> bool {
     let plan = fault.plan();
     plan.times > 3 && matches!(plan.kind, Parity { .. } | Refuse { .. } | Collide { .. })
+}
+
+/// What a line needs of the other side of the wire than the design is on.
+fn wrong_side(step: &Step, target: Capabilities) -> Option<&'static str> {
+    let operation = match &step.action {
+        Action::Direct { operation, .. } => Some(operation),
+        _ => None,
+    };
+    let listens = matches!(operation, Some(Operation::Listen(_)));
+    let Some(control) = target.terminal else {
+        return (listens || step.has_card_faults()).then_some("a terminal as the design");
+    };
+    // ruim's own protocols can spoil a block before a driver gets it.
+    let is_possible = |fault: &Fault| {
+        let is_on_a_block = matches!(fault.plan().kind, Edc | Sequence | Pcb | Lose | Abort);
+        fault.side() == Side::Card || is_on_a_block && control == Control::Driver
+    };
+    // Such a line is there to break a rule, and the design would be blamed.
+    let breaks_a_rule = step.faults.is_empty()
+        && operation.is_some_and(|operation| {
+            matches!(
+                operation,
+                Operation::Pull(_)
+                    | Operation::ClockStop { after: ..1860, .. }
+                    | Operation::ClockStop { resume: ..744, .. }
+            )
+        });
+    match &step.action {
+        _ if !step.faults.iter().all(is_possible) || breaks_a_rule => {
+            Some("a terminal that errs on request")
+        }
+        _ if step.cut.is_some() && control == Control::Itself => {
+            Some("a terminal that errs on request")
+        }
+        Action::Firmware(Setting::Running(false)) => Some(BUS),
+        _ if matches!(operation, Some(Operation::Listen(Listen::Usual)))
+            && control == Control::Driver =>
+        {
+            Some("a terminal that runs by itself")
+        }
+        _ => None,
+    }
 }
 
 fn lacks(step: &Step, target: Capabilities) -> Option<&'static str> {

@@ -6,6 +6,7 @@ use crate::background::Stimulus;
 use crate::checks::rule_named;
 use crate::firmware::{CaveRun, Setting};
 use crate::registers::REGISTERS;
+use crate::terminal::Listen;
 use ruim_cave::{Rounds, State};
 use ruim_iso7816::{Culprit, Rate, Side, WireRule};
 use ruim_line::card::{Acknowledge, Corruption};
@@ -26,6 +27,7 @@ pub const ACTIONS: &[(&str, bool, Parser)] = &[
     ("budget", false, |words, _| Ok(Action::Budget(words.number(1..=MOST_CYCLES)?))),
     ("firmware", false, |words, _| firmware(words).map(Action::Firmware)),
     ("wait", false, wait),
+    ("listen", false, listen),
     ("clock-stop", false, clock_stop),
     ("send", false, |words, _| direct(Operation::Send(words.hex()?))),
     ("pull", false, |words, _| direct(Operation::Pull(words.number(1..=MOST_CYCLES)?))),
@@ -146,6 +148,16 @@ fn wait(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
             Duration::Etus(count) => Operation::WaitEtus(count),
         },
     })
+}
+
+fn listen(words: Span<'_>, _: Option<Span<'_>>) -> Parsed<Action> {
+    direct(Operation::Listen(match words {
+        _ if words.is("usual") => Listen::Usual,
+        _ => match duration(words)? {
+            Duration::Clocks(count) => Listen::Clocks(count),
+            Duration::Etus(count) => Listen::Etus(count),
+        },
+    }))
 }
 
 /// `N [clocks|etu]`
@@ -319,5 +331,6 @@ pub fn expectation(mut words: Span<'_>, is_required: bool) -> Parsed<Expectation
     let named = (!words.is_empty()).then(|| words.one_of(&sides)).transpose()?;
     let either = WireRule::from_id(rule)
         .is_some_and(|rule| matches!(rule.info().culprit, Culprit::Sender | Culprit::Receiver));
-    Ok(Expectation { rule, culprit: either.then(|| named.unwrap_or(Side::Terminal)), is_required })
+    let culprit = either.then(|| named.unwrap_or(Side::Terminal));
+    Ok(Expectation { rule, culprit, names_side: named.is_some(), is_required })
 }

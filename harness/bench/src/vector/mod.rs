@@ -17,6 +17,7 @@ pub use pattern::Pattern;
 
 use crate::background::Stimulus;
 use crate::firmware::{CaveRun, Setting};
+use crate::terminal::Listen;
 use ruim_card::Profile;
 use ruim_cave::State;
 use ruim_iso7816::{Rate, Side};
@@ -121,6 +122,8 @@ pub(crate) struct Declared {
     pub needs_exact_cave: bool,
     /// Whether it holds the UART to its manual, beyond what the standard asks of a card.
     pub needs_registers: bool,
+    /// Whether its commands are for ruim to send through a terminal's driver.
+    pub needs_driven_terminal: bool,
     pub has_no_protocol: bool,
     /// Why it must fail.
     pub xfail: Option<String>,
@@ -134,6 +137,8 @@ pub(crate) struct Declared {
 pub enum Operation {
     WaitClocks(u64),
     WaitEtus(u64),
+    /// The card answers whatever a terminal sends.
+    Listen(Listen),
     WaitForIrq,
     /// Until the terminal has done what the `meanwhile` lines so far ask.
     WaitForTerminal,
@@ -171,6 +176,7 @@ pub(crate) struct Expectation {
     pub rule: &'static str,
     /// Who must be at fault, for a rule that either side can break.
     pub culprit: Option<Side>,
+    pub names_side: bool,
     /// Whether it must.
     pub is_required: bool,
 }
@@ -189,6 +195,10 @@ impl Step {
     fn plain(origin: line::Origin, action: Action) -> Self {
         let (faults, expects) = (Vec::new(), Vec::new());
         Self { origin, action, faults, cut: None, expects, within: None, template: None }
+    }
+
+    pub fn has_card_faults(&self) -> bool {
+        self.faults.iter().any(|fault| fault.side() == Side::Card)
     }
 
     pub fn uses_kept_values(&self) -> bool {

@@ -181,8 +181,13 @@ impl<'a> Parser<'a> {
             "function" => draft.declared.function = text("what is tested")?.into(),
             "xfail" => draft.declared.xfail = Some(text("the reason why the test fails")?.into()),
             "needs" if words.is("registers") => draft.declared.needs_registers = true,
+            "needs" if words.is("driven-terminal") => draft.declared.needs_driven_terminal = true,
             "needs" => {
-                words.word().one_of(&[("exact-timing", ()), ("registers", ())])?;
+                words.word().one_of(&[
+                    ("exact-timing", ()),
+                    ("registers", ()),
+                    ("driven-terminal", ()),
+                ])?;
                 let blocks = [("uart", (true, false)), ("cave", (false, true))];
                 let (uart, cave) =
                     if words.is_empty() { (true, true) } else { words.one_of(&blocks)? };

@@ -6,6 +6,7 @@ use super::line::Line;
 use super::parser::DECLARATIONS;
 use super::span::{Parsed, Span};
 use super::{Action, Cut, Expectation, Fault, Step};
+use ruim_iso7816::Side;
 use ruim_text::Located;
 
 const MODIFIERS: [&str; 4] = ["fault", "cut", "expect", "allow"];
@@ -52,7 +53,7 @@ impl Modifiers {
     }
 }
 
-pub fn parse(line: &Line, Modifiers { faults, cut, expects, .. }: Modifiers) -> Parsed<Step> {
+pub fn parse(line: &Line, Modifiers { faults, cut, mut expects, .. }: Modifiers) -> Parsed<Step> {
     let (words, limit) = split_within(line.words());
     let (keyword, result) = (line.keyword(), words.split_once("=>").1);
     let is_command = !ACTIONS.iter().any(|(name, ..)| keyword.is(name));
@@ -72,6 +73,12 @@ pub fn parse(line: &Line, Modifiers { faults, cut, expects, .. }: Modifiers) -> 
             return Err(
                 result.error(format_args!("expected no `{what}` on a line that is cut off"))
             );
+        }
+    }
+    // An injected fault is expected of the side that commits it.
+    if !faults.is_empty() && faults.iter().all(|fault| fault.side() == Side::Card) {
+        for expected in expects.iter_mut().filter(|expected| !expected.names_side) {
+            expected.culprit = expected.culprit.and(Some(Side::Card));
         }
     }
     Ok(Step {

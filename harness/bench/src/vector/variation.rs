@@ -73,7 +73,8 @@ impl Test {
     ) -> Result<Option<Self>, String> {
         let parsed = faults.iter().map(|text| Fault::parse(Span { offset: 0, text }));
         let faults: Vec<Fault> = parsed.collect::<Result<_, _>>().map_err(|error| error.message)?;
-        let allow = |&rule| Expectation { rule, culprit: None, is_required: false };
+        let allow =
+            |&rule| Expectation { rule, culprit: None, names_side: false, is_required: false };
         let (mut test, mut is_stressed) = (self.clone(), false);
         for step in &mut test.steps {
             let is_plain = step.faults.is_empty() && step.cut.is_none();

@@ -49,6 +49,9 @@ int ruim_uart_receive(void);
 void ruim_activate(void);
 void ruim_warm_reset(void);
 void ruim_deactivate(void);
+/* These two are optional: they hold CLK at a level, and let it run again. */
+void ruim_clock_stop(bool high);
+void ruim_clock_start(void);
 
 /* The driver of a CAVE core supplies this. */
 

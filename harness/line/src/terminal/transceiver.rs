@@ -75,6 +75,11 @@ impl Line {
         self.convention
     }
 
+    /// For a transceiver that is told the convention before the ATR, and so reads TS in it.
+    pub fn expect_convention(&mut self, convention: Convention) {
+        self.convention = convention;
+    }
+
     pub fn protocol(&self) -> u8 {
         self.protocol
     }

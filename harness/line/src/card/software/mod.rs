@@ -22,7 +22,8 @@ use std::task::{Context, Waker};
 pub enum Event {
     /// It starts a character, or a repetition.
     Sending { byte: u8, parity_ok: bool, start: u64, rate: Rate },
-    /// A fault changes a level in the middle of a bit, so no receiver need read what was meant.
+    /// A fault changes a level in the middle of a bit, cuts a guard time short or misplaces an error
+    /// signal, so the terminal need not read what was meant.
     Garbling,
     /// The terminal has refused that character.
     Refused,

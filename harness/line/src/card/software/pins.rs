@@ -171,13 +171,16 @@ impl<'a> Pins<'a> {
 
     async fn send_copy(&mut self, byte: u8, parity_ok: bool, copy: u32) {
         let (start, rate) = (self.cycle(), self.timing.rate);
+        let least = if self.has_error_signal { 12 } else { 11 };
+        let is_early =
+            self.latest.is_some_and(|(_, rate)| start < self.latest_start + rate.clocks(least));
         self.note_start(Side::Card, start);
         self.publish(Event::Sending { byte, parity_ok, start, rate });
         let levels = self.convention.levels(byte) ^ if parity_ok { 0 } else { PARITY_BIT };
         let flips = self.faults(|faults| {
             Flips::new(levels, &self.timing, faults, copy, &mut self.shared.jitter.borrow_mut())
         });
-        if flips.shape(levels, rate) == Shape::Garbled {
+        if is_early || flips.shape(levels, rate) == Shape::Garbled {
             self.publish(Event::Garbling);
         }
         for (number, offset) in flips.offsets().iter().enumerate() {
@@ -263,6 +266,12 @@ impl<'a> Pins<'a> {
             // T=1 has no repetition, so there an error signal is only noise.
             let is_refused = signal.is_some() && self.has_error_signal;
             self.publish(Event::Received { byte, parity_ok, start, is_refused });
+            let is_lawful = |(from, length)| {
+                is_refused && (10.3..=10.7).contains(&from) && (1.0..=2.0).contains(&length)
+            };
+            if collision.is_some() || !signal.is_none_or(is_lawful) {
+                self.publish(Event::Garbling);
+            }
             if let Some((from, length)) = signal {
                 let from = start + self.timing.nearest(from, 10.3, 10.7);
                 self.pull_low(from, from + self.timing.nearest(length, 1.0, 2.0)).await;
