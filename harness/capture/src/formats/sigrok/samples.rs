@@ -12,6 +12,8 @@ const BUFFER: usize = 1 << 17;
 const WORD: usize = 8;
 /// The words in a stretch: short enough to show a clock stop, and for a byte to count its rises.
 const STRETCH: usize = 128;
+/// The bytes that are tested at once, with no branch among them, so that vector instructions apply.
+const BLOCK: usize = 8 * WORD;
 
 pub struct Scanner<'a> {
     sink: &'a mut dyn Sink,
@@ -109,8 +111,26 @@ impl<'a> Scanner<'a> {
     fn quiet_stretch(&self, mut at: usize, end: usize) -> (usize, u64) {
         let (watched, clock) = (self.watched * self.lowest_bits, self.clock * self.lowest_bits);
         let shift = self.clock.trailing_zeros() % 64;
-        let mut counts = 0;
-        for _ in 0..STRETCH.min((end - at) / self.lanes) {
+        let (mut counts, mut words) = (0, STRETCH.min((end - at) / self.lanes));
+        if self.lanes * self.unit == WORD {
+            let blocks = |index: usize| {
+                self.buffer[index * self.unit..][..words * WORD].as_chunks::<BLOCK>().0
+            };
+            for (before, now) in blocks(at - 1).iter().zip(blocks(at)) {
+                let (mut changes, mut rises) = (0, 0);
+                for (before, now) in before.as_chunks().0.iter().zip(now.as_chunks().0) {
+                    let (before, now) = (u64::from_le_bytes(*before), u64::from_le_bytes(*now));
+                    changes |= before ^ now;
+                    rises += (now & !before & clock) >> shift;
+                }
+                if changes & watched != 0 {
+                    break;
+                }
+                (counts, words, at) =
+                    (counts + rises, words - BLOCK / WORD, at + BLOCK / self.unit);
+            }
+        }
+        for _ in 0..words {
             let (before, now) = (self.word(at - 1), self.word(at));
             if (before ^ now) & watched != 0 {
                 break;
