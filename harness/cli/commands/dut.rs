@@ -109,8 +109,10 @@ fn parameter(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn create(path: &Path, text: &str) -> anyhow::Result<()> {
+    // Half a file would stand in the way of the next attempt.
+    let remove = |_: &std::io::Error| drop(std::fs::remove_file(path));
     std::fs::File::create_new(path)
-        .and_then(|mut file| file.write_all(text.as_bytes()))
+        .and_then(|mut file| file.write_all(text.as_bytes()).inspect_err(remove))
         .with_context(|| format!("cannot write {}", path.display()))
 }
 
