@@ -10,11 +10,8 @@ lint-driver: tools ## Lint the host of users' drivers, its master and the exampl
 bench-sim: bench-driver
 bench-driver: build ## Speed and memory of a UART and of a terminal with a driver, beside a bare C++ loop
 	@tools/scripts/need time
-<<<<<<< HEAD
 	tools/speed/driver-path uart $(RUIM) target/speed-driver
 	tools/speed/driver-path reader $(RUIM) target/speed-reader
-=======
-	tools/speed/driver-path $(RUIM) target/speed-driver
 
 example-drivers: build ## Run the built-in suite and random tests on the two examples with drivers, mended
 	rm -rf target/example-drivers
@@ -23,4 +20,3 @@ example-drivers: build ## Run the built-in suite and random tests on the two exa
 	@$(call fragment,Blocks with drivers,for design in wishbone-uart/wb_uart axi-cave/axi_cave; do \
 	  dut=target/example-drivers/$$design.toml; \
 	  $(RUIM) run --dut $$dut && $(RUIM) random --count 500 --dut $$dut || exit 1; done)
->>>>>>> bfa6a26 (Publish the driver path's speed, and run the driven examples at sign-off)
