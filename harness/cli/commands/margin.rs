@@ -18,7 +18,7 @@ use std::path::PathBuf;
     ruim margin --vary rate,jitter --rates all --html shmoo.html\n  \
     ruim margin my.vec --dut my_card.toml --require rate=2")]
 pub struct Args {
-    /// The commands to send under stress [default: two SELECTs]
+    /// The commands to send under stress [default: two harmless ones]
     vector: Option<PathBuf>,
     /// rate, jitter, glitch, gap, error-start or error-length [default: those required, or all]
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
@@ -72,12 +72,14 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     withdraw(outputs(), args.vector.as_slice())?;
     let mut selection = Selection::default();
     (selection.profile, selection.seed, selection.jobs) = (args.profile, args.seed, args.jobs);
+    let design = args.design.open()?;
+    let capabilities = design.capabilities();
     let suite = match args.vector.as_slice() {
-        [] => Suite::built_in(vec![MarginSearch::own_vector()], &selection)?,
+        [] => Suite::built_in(vec![MarginSearch::own_vector(capabilities)], &selection)?,
         named => Suite::read(named, &selection)?,
     };
     let tests: Vec<_> = suite.items().map(|(_, test)| test).collect::<Result<_, _>>()?;
-    let simulation = Simulation::new(args.design.open()?, Variant::Fast)?;
+    let simulation = Simulation::new(design, Variant::Fast)?;
     keep_apart(outputs(), &simulation.inputs())?;
     let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
     let (json, html) = (create(&args.json)?, create(&args.html)?);
@@ -90,7 +92,7 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
     (search.quantities, search.requirements) = (args.vary, args.require);
     (search.rates, search.points) = (args.rates.unwrap_or_default(), args.points.map(usize::from));
     interrupt::catch();
-    let found = search.run(&campaign, simulation.dut().capabilities(), &tests)?;
+    let found = search.run(&campaign, capabilities, &tests)?;
 
     let design = args.design.dut.as_ref().or(args.design.rtl.as_ref());
     let design = design.map_or("the built-in RTL".into(), |path| path.display().to_string());

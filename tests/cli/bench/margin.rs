@@ -134,3 +134,17 @@ fn a_runs_margins_are_the_designs_and_not_the_stimulus() {
         );
     }
 }
+
+#[test]
+fn a_terminal_is_measured_against_a_faulty_card() {
+    for design in ["examples/reader/reader.toml", "examples/handset/handset.toml"] {
+        let scratch = Scratch::new();
+        scratch.ruim(&["export", "examples"]).exits(0);
+        let found = margins(
+            &scratch,
+            &format!("--dut {design} --vary rate,glitch --rates 512/16 --points 3"),
+        );
+        assert_eq!(found.len(), 2);
+        found.iter().for_each(|margin| assert_samples_at(margin, 0.5, 1.6));
+    }
+}

@@ -37,13 +37,15 @@ impl Tolerance {
     pub fn measure() -> anyhow::Result<Vec<(Rate, Self)>> {
         let (simulation, selection) =
             (Simulation::new(Design::built_in(), Variant::Fast)?, Selection::default());
+        let design = simulation.dut().capabilities();
         let profile = selection.load_profile()?;
-        let tests: Vec<_> = MarginSearch::own_vector().tests(&profile).collect::<Result<_, _>>()?;
+        let tests: Vec<_> =
+            MarginSearch::own_vector(design).tests(&profile).collect::<Result<_, _>>()?;
         let mut search = MarginSearch::default();
         (search.quantities, search.rates) = (vec![Quantity::Rate, Quantity::Jitter], Rates::All);
         search.points = Some(2);
         let campaign = Campaign::new(&simulation, &selection);
-        let found = search.run(&campaign, simulation.dut().capabilities(), &tests)?.margins;
+        let found = search.run(&campaign, design, &tests)?.margins;
         let (rates, jitters) = found.split_at(found.len() / 2);
         let both = rates.iter().zip(jitters).rev().map(|(rate, jitter)| {
             let (short, long) = (-rate.low? / 100.0, rate.high? / 100.0);

@@ -1,7 +1,7 @@
 //! The same test under other conditions: at another rate, under stress, or with rules waived.
 
 use super::span::Span;
-use super::{Action, Expectation, Fault, Step, Test};
+use super::{Action, Expectation, Fault, Operation, Step, Test};
 use ruim_iso7816::{Atr, Convention, Rate};
 use ruim_results::Waivers;
 use ruim_text::hex;
@@ -78,7 +78,11 @@ impl Test {
         let (mut test, mut is_stressed) = (self.clone(), false);
         for step in &mut test.steps {
             let is_plain = step.faults.is_empty() && step.cut.is_none();
-            if is_plain && matches!(step.action, Action::Command { .. }) {
+            let has_commands = matches!(
+                step.action,
+                Action::Command { .. } | Action::Direct { operation: Operation::Listen(_), .. }
+            );
+            if is_plain && has_commands {
                 (step.faults, step.within, is_stressed) = (faults.clone(), None, true);
             }
             step.expects.extend(allowed.iter().map(allow));

@@ -8,13 +8,18 @@ pub use quantity::{Quantity, Requirement};
 use crate::{Campaign, parallel};
 use anyhow::{Context, anyhow, bail, ensure};
 use quantity::Link;
-use ruim_bench::{Capabilities, Check, Runner, Test, VectorFile};
-use ruim_iso7816::{Atr, Rate};
+use ruim_bench::{Capabilities, Check, Control, Runner, Test, VectorFile};
+use ruim_iso7816::{Atr, Pps, Rate};
 use ruim_results::{Band, Side, Status, TestRecord, Tolerance, Tolerances};
 use std::ops::ControlFlow;
 
 /// Commands that harm no card. Their bytes have edges of both directions around the parity bit.
-const OWN_VECTOR: &str = "test margin\nA0 A4 00 00 02 3F00\nA0 A4 00 00 02 55AA\n";
+const FOR_A_CARD: &str = "test margin\nA0 A4 00 00 02 3F00\nA0 A4 00 00 02 55AA\n";
+
+/// A terminal reads the card's bytes, and STATUS is answered with several in a row.
+const FOR_A_DRIVEN_TERMINAL: &str = "test margin\nA0 F2 00 00 07\nA0 A4 00 00 02 3F00\n";
+/// The card offers only the first rate, so that the terminal keeps to it.
+const FOR_ANY_OTHER_TERMINAL: &str = "test margin\nset atr 3B 00\nlisten usual\n";
 
 /// The grid for a few rates, and for many.
 const POINTS: [usize; 2] = [129, 21];
@@ -52,8 +57,13 @@ struct Baseline {
 
 impl MarginSearch {
     /// For a user who names no vector.
-    pub fn own_vector() -> VectorFile {
-        VectorFile::new("margin.vec", OWN_VECTOR)
+    pub fn own_vector(design: Capabilities) -> VectorFile {
+        let text = match design.terminal {
+            None => FOR_A_CARD,
+            Some(Control::Driver) => FOR_A_DRIVEN_TERMINAL,
+            Some(_) => FOR_ANY_OTHER_TERMINAL,
+        };
+        VectorFile::new("margin.vec", text)
     }
 
     /// Measures the campaign's design, which has these capabilities.
@@ -108,7 +118,7 @@ impl MarginSearch {
         for written in tests {
             for test in self.at_each_rate(campaign, design, written)? {
                 let record = run_unstressed(campaign, &test)?;
-                let Some(link) = link_of(&test, &record) else {
+                let Some(link) = link_of(&record, design) else {
                     let why = record
                         .reason
                         .as_deref()
@@ -116,11 +126,7 @@ impl MarginSearch {
                     left_out.push(format!("`{}` was left out: {why}", test.name));
                     continue;
                 };
-                let is_alike = |known: &&mut Baseline| {
-                    (known.link.rate, known.link.protocol, known.link.guard)
-                        == (link.rate, link.protocol, link.guard)
-                };
-                match baselines.iter_mut().find(is_alike) {
+                match baselines.iter_mut().find(|known| known.link == link) {
                     Some(known) => known.runs.push((test, record)),
                     None => baselines.push(Baseline { link, runs: vec![(test, record)] }),
                 }
@@ -226,15 +232,26 @@ fn run_unstressed(campaign: &Campaign<'_>, test: &Test) -> anyhow::Result<TestRe
     Ok(record)
 }
 
-/// `None` if the test sent no command at the rate that it asks for.
-fn link_of(test: &Test, record: &TestRecord) -> Option<Link> {
+/// How the line was set up for the test's last command. `None` if that is not as it asked.
+fn link_of(record: &TestRecord, design: Capabilities) -> Option<Link> {
     let is_declined = record.findings.iter().any(|finding| finding.rule == Check::PpsDeclined.id());
-    let has_run = record.status == Status::Pass && !record.exchanges.is_empty() && !is_declined;
-    let atr = Atr::parse(record.atrs.last().filter(|_| has_run)?);
-    let (rate, protocol) = test.negotiates().or(atr.initial_rate().map(|rate| (rate, None)))?;
-    let protocol = protocol.unwrap_or(atr.initial_protocol());
+    let has_run = record.status == Status::Pass && !is_declined;
+    let last = record.exchanges.last().filter(|_| has_run)?.cycle? as f64;
+    let outline = record.outline.as_ref()?;
+    let resets = outline.atr_times.iter().zip(&outline.atrs);
+    let (&reset, atr) = resets.take_while(|(time, _)| **time <= last).last()?;
+    let atr = Atr::parse(atr);
+    let (rate, protocol) = match outline.pps.iter().rfind(|pps| (reset..=last).contains(&pps.time))
+    {
+        Some(pps) => {
+            Pps::parse(&pps.response).ok().and_then(|pps| Some((pps.rate()?, pps.protocol)))?
+        }
+        None => (atr.initial_rate()?, atr.initial_protocol()),
+    };
     let guard = atr.terminal_guard(protocol, rate) / rate.clocks_per_etu();
-    Some(Link { rate, protocol, guard: (guard * 1e6).round() / 1e6 })
+    // The extra guard time is for the terminal alone to keep.
+    let guard = if design.terminal.is_some() { guard.min(12.0) } else { guard };
+    Some(Link { rate, protocol, guard: (guard * 1e6).round() / 1e6, terminal: design.terminal })
 }
 
 /// The rule under which the design fails when the quantity has this value, if it does.
@@ -244,7 +261,7 @@ fn failure(
     value: f64,
     Baseline { link, runs }: &Baseline,
 ) -> anyhow::Result<Option<String>> {
-    let (faults, excused) = (quantity.faults(value, link.rate), quantity.excused_rules());
+    let (faults, excused) = (quantity.faults(value, *link), quantity.excused_rules());
     let mut is_stressed = false;
     for (test, unstressed) in runs {
         ensure!(!campaign.is_stopped(), "the run was interrupted");
@@ -254,10 +271,14 @@ fn failure(
         };
         is_stressed = true;
         // A design that has fallen silent need not be awaited for a whole waiting time.
-        let budget = 2 * unstressed.cycles + link.rate.clocks(100);
+        let budget = match link.terminal {
+            None => 2 * unstressed.cycles + link.rate.clocks(100),
+            // A terminal's bench works out its patience from the budget.
+            Some(_) => campaign.runner.budget,
+        };
         let runner = Runner { budget, stop_at_error: true, ..campaign.runner };
         let record = campaign.factory.run(&runner, &test, &campaign.setup(&test))?;
-        if let Some(rule) = blame(&record, unstressed) {
+        if let Some(rule) = blame(&record, unstressed, *link) {
             return Ok(Some(rule.into()));
         }
     }
@@ -267,9 +288,10 @@ fn failure(
 }
 
 /// What a stressed run holds against the design.
-fn blame<'a>(stressed: &'a TestRecord, unstressed: &TestRecord) -> Option<&'a str> {
+fn blame<'a>(stressed: &'a TestRecord, unstressed: &TestRecord, link: Link) -> Option<&'a str> {
+    let other_side = if link.terminal.is_some() { Side::Card } else { Side::Terminal };
     let finding = stressed.findings.iter().find(|finding| {
-        finding.is_error() && finding.culprit != Some(Side::Terminal)
+        finding.is_error() && finding.culprit != Some(other_side)
             || finding.rule == Check::DistortedCharacter.id()
     });
     // With no reference card and no `=>`, a misread byte shows only as another answer.
@@ -278,5 +300,9 @@ fn blame<'a>(stressed: &'a TestRecord, unstressed: &TestRecord) -> Option<&'a st
         responses.map(|response| (response.len(), response.last_chunk().copied())).collect()
     };
     let differs = answers(stressed) != answers(unstressed);
-    finding.map(|finding| finding.rule.as_str()).or(differs.then_some(Check::CardResponse.id()))
+    // A terminal that starts over has failed, however well it recovers.
+    let starts_over = stressed.atrs.len() > unstressed.atrs.len();
+    (finding.map(|finding| finding.rule.as_str()))
+        .or(differs.then_some(Check::CardResponse.id()))
+        .or(starts_over.then_some(Check::UnexpectedAction.id()))
 }

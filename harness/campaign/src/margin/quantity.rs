@@ -1,5 +1,6 @@
 //! What can be varied, and the faults that vary it.
 
+use ruim_bench::Control;
 use ruim_iso7816::{Rate, WIRE_RULES, WireRule};
 use ruim_results::Band;
 use std::str::FromStr;
@@ -22,12 +23,14 @@ pub enum Quantity {
 }
 
 /// How the line is set up while a design is measured.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Link {
     pub rate: Rate,
     pub protocol: u8,
     /// The least gap that the ATR allows, in etus.
     pub guard: f64,
+    /// If the design is a terminal, what runs it.
+    pub terminal: Option<Control>,
 }
 
 /// The values that a quantity takes on one link.
@@ -60,7 +63,7 @@ impl Quantity {
     }
 
     /// `None` where the protocol has no such thing.
-    pub(super) fn scale(self, Link { rate, protocol, guard }: Link) -> Option<Scale> {
+    pub(super) fn scale(self, Link { rate, protocol, guard, .. }: Link) -> Option<Scale> {
         let etu = rate.clocks_per_etu();
         let clocks = |[from, to]: Band, each_etu: f64| {
             let counts = (from * each_etu).ceil() as i64..=(to * each_etu).floor() as i64;
@@ -89,7 +92,15 @@ impl Quantity {
     }
 
     /// What follows the word `fault` on each line that gives it this value.
-    pub(super) fn faults(self, value: f64, rate: Rate) -> Vec<String> {
+    pub(super) fn faults(self, value: f64, link: Link) -> Vec<String> {
+        let of_the_card = |fault| match link.terminal {
+            None => fault,
+            Some(_) => format!("card {fault} in=command"),
+        };
+        self.faults_of_either_side(value, link).into_iter().map(of_the_card).collect()
+    }
+
+    fn faults_of_either_side(self, value: f64, Link { rate, terminal, .. }: Link) -> Vec<String> {
         // Faults are rounded towards the nominal time, and must not fall a whole clock short.
         let nudged = value * (1.0 + 1e-9);
         let on_characters = |numbers: std::ops::RangeInclusive<u32>, fault: String| {
@@ -103,7 +114,10 @@ impl Quantity {
                 clocks => vec![format!("glitch clocks={clocks}")],
             },
             // A command has at least five characters, and its answer two.
-            Self::Gap => on_characters(2..=5, format!("gap etu={value}")),
+            Self::Gap => on_characters(
+                2..=if terminal.is_some() { 2 } else { 5 },
+                format!("gap etu={value}"),
+            ),
             Self::ErrorStart => on_characters(1..=2, format!("refuse start={value} length=1")),
             Self::ErrorLength => on_characters(1..=2, format!("refuse start=10.5 length={value}")),
         }
