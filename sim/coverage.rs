@@ -5,8 +5,11 @@ use crate::design::{Design, Variant};
 use crate::verilated::{Model, Start};
 use ruim_bench::{Device, coverage};
 use ruim_campaign::coverage::{Waivers, accumulate};
-use ruim_campaign::{Campaign, Suite, Tests};
+use ruim_campaign::{Campaign, RandomTests, Suite, Tests};
+use ruim_design::{DutKind, OWN_PREFIX};
+use ruim_iso7816::Atr;
 use ruim_results::{Coverage, Point};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// Runs this shard of `suite` on `design`. Source files are named relative to the first of
@@ -21,9 +24,14 @@ pub fn measure(
     let model = design.model(Variant::Coverage)?;
     let mut total = Coverage::new(campaign.plan(suite)?.summary.info);
     total.run.inputs = ruim_text::digest([suite.digest(), &design.digest()?, &waivers.digest()]);
-    let is_terminal = design.capabilities().terminal.is_some();
-    let applies = |point: &Point| !is_terminal || coverage::concerns_a_terminal(point);
-    total.add_points(coverage::points().into_iter().filter(applies));
+    let goals = goals(design, campaign)?;
+    let names: HashSet<String> = goals.iter().map(|goal| goal.name.clone()).collect();
+    let applies = |point: &Point| match design.kind() {
+        Some(DutKind::Card) => names.contains(&point.name),
+        Some(DutKind::Terminal) => coverage::concerns_a_terminal(point),
+        _ => true,
+    };
+    total.add_points(goals.into_iter().filter(applies));
     let at_time_zero = run_at_time_zero(design, model)?;
     accumulate(campaign, suite, &mut total, |test, seed| {
         let file = tempfile::NamedTempFile::new()?;
@@ -35,8 +43,36 @@ pub fn measure(
         Ok((outcome.result, points))
     })?;
     attach_sources(&mut total, folders)?;
+    // A waiver may have Verilator's name for a module, or the user's.
     waivers.apply(&mut total.points);
+    if design.kind().is_some() {
+        name_as_in_the_sources(&mut total, &design.modules()?);
+        waivers.apply(&mut total.points);
+    }
     Ok(total)
+}
+
+/// The functional points that this design can reach.
+fn goals(design: &Design, campaign: &Campaign<'_>) -> anyhow::Result<Vec<Point>> {
+    if design.kind() != Some(DutKind::Card) {
+        return Ok(coverage::points_of_blocks(design.capabilities()));
+    }
+    let profile = campaign.selection().load_profile()?;
+    let atr = Atr::parse(&RandomTests::atr_of(campaign)?);
+    Ok(coverage::points_of_card(&atr, campaign.runner.reference.then_some(&profile)))
+}
+
+/// Takes off what the build has added to the names of modules: our prefix, and Verilator's code for
+/// their parameters. Points that then have one name become one point.
+fn name_as_in_the_sources(coverage: &mut Coverage, modules: &[String]) {
+    let mut points = std::mem::take(&mut coverage.points);
+    for point in points.iter_mut().filter(|point| point.file.is_some()) {
+        let Some((built, what)) = point.name.split_once(": ") else { continue };
+        let starts = built.match_indices("__").map(|(at, _)| &built[..at]).chain([built]);
+        let module = starts.filter(|start| modules.iter().any(|module| module == start)).last();
+        point.name = format!("{}: {what}", module.unwrap_or(built).trim_start_matches(OWN_PREFIX));
+    }
+    coverage.add_points(points);
 }
 
 fn read_points(file: &Path) -> std::io::Result<Vec<Point>> {

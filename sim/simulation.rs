@@ -2,7 +2,7 @@
 
 use crate::design::{Design, Variant};
 use crate::verilated::{Model, Start};
-use ruim_bench::{Aborted, Runner, Test};
+use ruim_bench::{Runner, Test};
 use ruim_campaign::{Setup, TargetFactory};
 use ruim_results::TestRecord;
 use std::path::PathBuf;
@@ -94,6 +94,10 @@ impl TargetFactory for Simulation {
         self.design.reference()
     }
 
+    fn transfer(&self) -> Option<ruim_design::Transfer> {
+        self.design.transfer()
+    }
+
     fn has_waves(&self) -> bool {
         true
     }
@@ -106,11 +110,6 @@ impl TargetFactory for Simulation {
         let Setup { seed, waves, windows, .. } = *setup;
         let model = if waves.is_some() { self.traced()? } else { self.model };
         let start = Start { seed, waves, windows, ..Start::default() };
-        match self.design.execute(model, start, runner, test) {
-            Err(cause) if cause.is::<Aborted>() && self.design.has_driver() => {
-                Err(Aborted(format!("test {} of {}: {cause}", test.name, test.file)).into())
-            }
-            execution => Ok(execution?.record),
-        }
+        Ok(self.design.execute(model, start, runner, test)?.record)
     }
 }

@@ -11,6 +11,7 @@ mod progress;
 mod reader;
 mod selection;
 mod simulated;
+mod suite;
 mod target;
 mod waive;
 

@@ -9,6 +9,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+/// Goes after the names of the bench's modules, in a design whose own text has one of them.
+pub(crate) const BENCH_SUFFIX: &str = "_";
+
 /// A design as Verilator is told of it.
 #[derive(Clone, Debug)]
 pub struct Sources {
@@ -112,7 +115,7 @@ impl Cache {
         let verilate = |scratch: &Path| {
             let mut verilator = self.verilator_for(sources);
             if BENCH_MODULES.iter().any(|module| text.contains(module)) {
-                verilator.bench_suffix = "_";
+                verilator.bench_suffix = BENCH_SUFFIX;
             }
             verilator.generate(scratch, variant, &sources.bench, &sources.arguments)?;
             self.files_read(sources, scratch, &scratch.join("model").join(variant.name()))
@@ -164,7 +167,7 @@ impl Cache {
         verilator
     }
 
-    fn preprocessed(&self, sources: &Sources, options: &[&str]) -> io::Result<String> {
+    pub(crate) fn preprocessed(&self, sources: &Sources, options: &[&str]) -> io::Result<String> {
         let mut command = self.verilator_for(sources).command(&sources.bench);
         succeed(command.arg("-E").args(options).args(&sources.arguments))
     }

@@ -5,6 +5,7 @@ mod design;
 mod dpi;
 mod limit;
 
+pub(crate) use design::BENCH_SUFFIX;
 pub use design::{Elaboration, FilesRead, Sources};
 pub use dpi::DpiSources;
 pub use ruim_text::digest;

@@ -82,6 +82,7 @@ pub(super) fn open(path: &Path) -> anyhow::Result<Design> {
         driver,
         kind: Some(file.dut_kind()),
         reference: file.reference(),
+        transfer: file.transfer().cloned(),
         notes: notes(&file, &wrapper),
         ..Design::built_in()
     })

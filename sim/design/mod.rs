@@ -28,10 +28,11 @@ use crate::verilated::{Instance, Model, Setup, Start};
 use anyhow::{bail, ensure};
 use personalise::{CannotHold, Personaliser};
 use ruim_bench::driver::DriverCode;
+use ruim_bench::{Aborted, Execution, Runner, Test};
 use ruim_bench::{Capabilities, Cosim, Device, Hardware, Inputs, Signals, Span};
-use ruim_bench::{Execution, Runner, Target, TerminalCosim, Test, UsualCommands};
+use ruim_bench::{Target, TerminalCosim, UsualCommands};
 use ruim_card::{BuiltIn, Profile};
-use ruim_design::{DataFiles, DutKind, Nets};
+use ruim_design::{DataFiles, DutKind, Nets, Transfer, verilog};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,6 +47,7 @@ pub struct Design {
     kind: Option<DutKind>,
     reference: bool,
     usual: UsualCommands,
+    transfer: Option<Transfer>,
     notes: Vec<String>,
     interrupt: &'static AtomicBool,
     on_build: fn(Variant),
@@ -77,6 +79,7 @@ impl Design {
             kind: None,
             reference: true,
             usual: UsualCommands::default(),
+            transfer: None,
             notes: Vec::new(),
             interrupt: &NEVER,
             on_build: drop,
@@ -123,6 +126,22 @@ impl Design {
         self.reference
     }
 
+    pub(crate) fn transfer(&self) -> Option<Transfer> {
+        self.transfer.clone()
+    }
+
+    /// For a design file, the design in its bench and the user's part of that.
+    pub(crate) fn own_sources(&self) -> Option<(&Sources, &Sources)> {
+        let custom = self.custom.as_ref().filter(|custom| custom.rtl_folder.is_none())?;
+        Some((&custom.sources, &custom.alone))
+    }
+
+    /// The modules that its sources declare, unless it is the built-in RTL.
+    pub(crate) fn modules(&self) -> std::io::Result<Vec<String>> {
+        let Some(Custom { cache, sources, .. }) = &self.custom else { return Ok(Vec::new()) };
+        Ok(verilog::declared(&cache.text(sources)?, "module").into_iter().map(Into::into).collect())
+    }
+
     /// Verilator's warnings about the user's sources, which stop no build.
     pub fn lint(&self) -> std::io::Result<String> {
         self.custom.as_ref().map_or(Ok(String::new()), |custom| custom.cache.lint(&custom.alone))
@@ -133,12 +152,11 @@ impl Design {
         self.notes.clone()
     }
 
-    /// The folder whose `files.f` lists its sources.
+    /// The folder whose `files.f` lists our RTL, or the changed copy of it.
     pub(crate) fn rtl_folder(&self, cache: &Cache) -> anyhow::Result<PathBuf> {
         match &self.custom {
-            None => Ok(built_in_rtl(cache)?.canonicalize()?),
             Some(Custom { rtl_folder: Some(folder), .. }) => Ok(folder.clone()),
-            Some(_) => bail!("only the built-in RTL, or a changed copy of it, can be mutated"),
+            _ => Ok(built_in_rtl(cache)?.canonicalize()?),
         }
     }
 
@@ -298,7 +316,7 @@ impl Design {
         self.driver.is_some()
     }
 
-    /// Runs one test on a fresh instance. One of its errors is [`ruim_bench::Aborted`].
+    /// Runs one test on a fresh instance. One of its errors is [`Aborted`].
     pub(crate) fn execute(
         &self,
         model: Model,
@@ -308,7 +326,10 @@ impl Design {
     ) -> anyhow::Result<Execution> {
         match self.target(model, start, &test.profile) {
             Err(refusal) if refusal.is::<CannotHold>() => Ok(test.skip(refusal.to_string())),
-            target => Ok(runner.execute(test, target?.as_mut())?),
+            target => runner.execute(test, target?.as_mut()).map_err(|Aborted(cause)| {
+                let place = format!("test {} of {}: ", test.name, test.file);
+                Aborted(if self.has_driver() { place + &cause } else { cause }).into()
+            }),
         }
     }
 

@@ -3,8 +3,8 @@
 //! The cheapest means come first: the suite's first tests, then a short proof, then the rest of the
 //! suite, and last a long proof. Each stage builds only the mutants that are left, which is faster.
 
-use super::netlist::{Mutant, Netlist, Proof};
-use super::{FailsUnmutated, Mutation};
+use super::netlist::{Mutant, Proof};
+use super::{FailsUnmutated, Mutation, Planter};
 use crate::cache::Cache;
 use crate::design::Variant;
 use crate::verilated::{Model, Start};
@@ -72,7 +72,7 @@ impl<'a> Grader<'a> {
     pub fn run(
         &self,
         cache: &Cache,
-        netlist: &Netlist<'_>,
+        planter: &dyn Planter,
         mutants: &[Mutant],
     ) -> anyhow::Result<Vec<Grade>> {
         let proof_seconds = self.mutation.proof_seconds;
@@ -89,31 +89,31 @@ impl<'a> Grader<'a> {
                 .collect()
         };
 
-        grades.extend(self.kills(cache, netlist, &alive(&grades), first)?);
+        grades.extend(self.kills(cache, planter, &alive(&grades), first)?);
         let quick = proof_seconds.min(QUICK_PROOF_SECONDS);
-        grades.extend(self.proofs(netlist, &alive(&grades), quick)?);
-        grades.extend(self.kills(cache, netlist, &alive(&grades), second)?);
-        grades.extend(self.kills(cache, netlist, &alive(&grades), rest)?);
+        grades.extend(self.proofs(planter, &alive(&grades), quick)?);
+        grades.extend(self.kills(cache, planter, &alive(&grades), second)?);
+        grades.extend(self.kills(cache, planter, &alive(&grades), rest)?);
         if proof_seconds > quick {
             let mut undecided = alive(&grades);
             undecided.retain(|mutant| {
                 matches!(grades[&mutant.id], Grade::Survived { distinguishable: false })
             });
-            grades.extend(self.proofs(netlist, &undecided, proof_seconds)?);
+            grades.extend(self.proofs(planter, &undecided, proof_seconds)?);
         }
         Ok(grades.into_values().collect())
     }
 
     fn proofs(
         &self,
-        netlist: &Netlist<'_>,
+        planter: &dyn Planter,
         mutants: &[&Mutant],
         seconds: u32,
     ) -> anyhow::Result<Vec<(u16, Grade)>> {
         if mutants.is_empty() || seconds == 0 {
             return Ok(Vec::new());
         }
-        let miters = netlist.miters(mutants)?;
+        let Some(miters) = planter.miters(mutants).transpose()? else { return Ok(Vec::new()) };
         self.each(&format!("Proofs of equivalence, up to {seconds} s each"), mutants, |mutant| {
             let grade = match miters.prove(mutant, seconds)? {
                 Proof::Equivalent => Grade::Equivalent,
@@ -127,7 +127,7 @@ impl<'a> Grader<'a> {
     fn kills(
         &self,
         cache: &Cache,
-        netlist: &Netlist<'_>,
+        planter: &dyn Planter,
         mutants: &[&Mutant],
         tests: &[TestAndCycles],
     ) -> anyhow::Result<Vec<(u16, Grade)>> {
@@ -136,7 +136,7 @@ impl<'a> Grader<'a> {
         }
         let batches = batches(mutants);
         let models = self.each("Builds", &batches, |batch| {
-            Ok(cache.model(&netlist.with(batch)?, Variant::Fast, || ())?)
+            Ok(cache.model(&planter.with(batch)?, Variant::Fast, || ())?)
         })?;
         let confirmed = Mutex::new(HashSet::new());
         let numbered: Vec<_> = (0..)
@@ -155,7 +155,7 @@ impl<'a> Grader<'a> {
                     let (test, _) = &tests[index];
                     ensure!(
                         self.try_test(models[build], 0, test, None)?.status == Status::Pass,
-                        "{} passes on the RTL, and fails on what Yosys made of it",
+                        "{} passes on the RTL, and fails on the build for mutants with none selected",
                         test.name
                     );
                 }
@@ -202,7 +202,8 @@ impl<'a> Grader<'a> {
         budget: Option<u64>,
     ) -> anyhow::Result<TestResult> {
         let start = Start { seed: test.seed(self.mutation.seed), mutant, ..Start::default() };
-        let mut runner = Runner { stop_at_error: true, ..Runner::default() };
+        let mut runner =
+            Runner { stop_at_error: true, reference: self.mutation.reference, ..Runner::default() };
         runner.budget = budget.unwrap_or(runner.budget);
         Ok(self.mutation.design.execute(model, start, &runner, test)?.record.result)
     }

@@ -4,15 +4,18 @@ mod cell_source;
 mod grader;
 mod netlist;
 mod score;
+mod source;
 
 pub use score::Score;
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Sources};
 use crate::design::{Design, rtl_files};
-use anyhow::bail;
+use anyhow::{bail, ensure};
 use grader::Grader;
-use netlist::Netlist;
+use netlist::{Miters, Mutant, Netlist};
 use ruim_campaign::{Progress, Selection, Silent, Suite, parallel};
+use source::Source;
+use std::io;
 
 /// A test fails on the design as it is, so that it would seem to kill every mutant.
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +26,15 @@ pub struct FailsUnmutated {
     pub file: String,
 }
 
+/// A way of planting bugs in a design.
+trait Planter: Sync {
+    /// A design that holds all of these mutants, each selected by its id.
+    fn with(&self, mutants: &[&Mutant]) -> io::Result<Sources>;
+
+    /// Prepares the proofs that these mutants change nothing, if it can prove that.
+    fn miters(&self, mutants: &[&Mutant]) -> Option<io::Result<Miters>>;
+}
+
 /// A mutation campaign. Start from [`new`](Self::new), and set the fields that differ.
 pub struct Mutation<'a> {
     /// How many mutants to draw.
@@ -31,6 +43,8 @@ pub struct Mutation<'a> {
     pub only: Vec<u16>,
     /// Processor time in which to prove that a surviving mutant changes nothing.
     pub proof_seconds: u32,
+    /// Whether responses are compared with the reference card's.
+    pub reference: bool,
     pub progress: &'a dyn Progress,
     design: &'a Design,
     seed: u64,
@@ -44,6 +58,7 @@ impl<'a> Mutation<'a> {
             count: 500,
             only: Vec::new(),
             proof_seconds: 20,
+            reference: design.reference(),
             progress: &Silent,
             design,
             seed: selection.seed,
@@ -54,20 +69,33 @@ impl<'a> Mutation<'a> {
     /// One of its errors is [`FailsUnmutated`].
     pub fn run(&self, suite: &Suite) -> anyhow::Result<Score> {
         let cache = Cache::open()?;
+        if let Some(sources) = self.design.own_sources() {
+            let source = Source::draw(&cache, sources, self.count, self.seed)?;
+            ensure!(!source.mutants.is_empty(), "the design has no statement to plant a bug in");
+            return self.grade(suite, &cache, &source, source.mutants.clone(), &source.files);
+        }
         let folder = self.design.rtl_folder(&cache)?;
         let files = rtl_files(&folder)?;
         let netlist = Netlist::read(&cache, &folder, &files)?;
+        let names = files.iter().map(|file| file.strip_prefix(&folder).unwrap_or(file));
+        let names: Vec<String> = names.map(|name| name.display().to_string()).collect();
+        self.grade(suite, &cache, &netlist, netlist.draw(self.count, self.seed)?, &names)
+    }
 
-        let mut mutants = netlist.draw(self.count, self.seed)?;
+    fn grade(
+        &self,
+        suite: &Suite,
+        cache: &Cache,
+        planter: &dyn Planter,
+        mut mutants: Vec<Mutant>,
+        files: &[String],
+    ) -> anyhow::Result<Score> {
         if let Some(id) = self.only.iter().find(|&&id| mutants.iter().all(|mutant| mutant.id != id))
         {
             bail!("--only names mutant {id}, and those drawn are 1 to {}", mutants.len());
         }
         mutants.retain(|mutant| self.only.is_empty() || self.only.contains(&mutant.id));
-
-        let grades = Grader::new(self, suite)?.run(&cache, &netlist, &mutants)?;
-        let names = files.iter().map(|file| file.strip_prefix(&folder).unwrap_or(file));
-        let names: Vec<String> = names.map(|name| name.display().to_string()).collect();
-        Ok(Score::new(self.seed, &mutants, grades, &names))
+        let grades = Grader::new(self, suite)?.run(cache, planter, &mutants)?;
+        Ok(Score::new(self.seed, &mutants, grades, files))
     }
 }

@@ -1,5 +1,6 @@
 //! Plants bugs in the RTL with Yosys, and asks ABC which of them change nothing.
 
+use super::Planter;
 use super::cell_source::{driven_signal, nearest_placed, place, place_of};
 use crate::cache::{Cache, Sources, digest};
 use crate::verilate::succeed;
@@ -16,7 +17,8 @@ use std::process::Command;
 const PREPARE: &str = "hierarchy -check -top ruim_top; proc; memory; opt; wreduce; opt_clean; \
                        pmuxtree; setundef -zero -undriven; opt -fine; wreduce; opt_clean";
 
-/// One planted bug: one bit of one port of one cell is inverted, stuck, or tied to a neighbour.
+/// One planted bug. In a netlist, one bit of one port of one cell is inverted, stuck, or tied to a
+/// neighbour.
 #[derive(Clone, Debug)]
 pub struct Mutant {
     /// From 1; the value that selects it at run time.
@@ -117,7 +119,7 @@ impl<'a> Netlist<'a> {
 
     /// A design that holds all of these mutants, each selected by its id. A netlist is many times
     /// slower to simulate than its source, so files that lead to no mutant stay as they are.
-    pub fn with(&self, mutants: &[&Mutant]) -> io::Result<Sources> {
+    fn holding(&self, mutants: &[&Mutant]) -> io::Result<Sources> {
         // A module with parameters has another name in the netlist, and can stand beside its source.
         let plain = || self.modules.iter().filter(|(name, _)| !name.starts_with('$'));
         let file_of = |module: &Value| Some(place(module["attributes"]["src"].as_str()?)?.0);
@@ -149,7 +151,7 @@ impl<'a> Netlist<'a> {
     }
 
     /// Prepares the proofs that these mutants cannot be told from the original.
-    pub fn miters(&self, mutants: &[&Mutant]) -> io::Result<Miters> {
+    fn write_miters(&self, mutants: &[&Mutant]) -> io::Result<Miters> {
         let scratch = self.scratch()?;
         fs::write(scratch.path().join("miter.sv"), include_str!("miter.sv"))?;
         let script = plant(mutants)
@@ -165,6 +167,16 @@ impl<'a> Netlist<'a> {
         let scratch = tempfile::tempdir()?;
         fs::copy(self.folder.join("netlist.il"), scratch.path().join("netlist.il"))?;
         Ok(scratch)
+    }
+}
+
+impl Planter for Netlist<'_> {
+    fn with(&self, mutants: &[&Mutant]) -> io::Result<Sources> {
+        self.holding(mutants)
+    }
+
+    fn miters(&self, mutants: &[&Mutant]) -> Option<io::Result<Miters>> {
+        Some(self.write_miters(mutants))
     }
 }
 
@@ -203,6 +215,10 @@ impl Miters {
 }
 
 impl Mutant {
+    pub fn in_source(id: u16, place: (usize, u32), description: String) -> Self {
+        Self { id, place: Some(place), description, module: String::new(), options: String::new() }
+    }
+
     fn parse(id: u16, command: &str, modules: &serde_json::Map<String, Value>) -> Self {
         let options =
             command.trim_start_matches("mutate").split(" -src ").next().unwrap_or_default();

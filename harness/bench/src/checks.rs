@@ -44,7 +44,7 @@ checks! {
     BusLeak "bus-leak" "PRDATA showed something outside an accepted read"
     Interrupt "interrupt" "The interrupt line disagrees with its enables or with DONE"
     Unspecified "unspecified" "Under `protocol none`, the UART's manual does not say what must happen (a warning; the test is skipped)"
-    StateKept "state-kept" "Power was cut, and the design file has no `nonvolatile`, so the card kept all its state (a warning)"
+    StateKept "state-kept-without-nonvolatile" "Power was cut, and the design file has no `nonvolatile`, so the card kept all its state (a warning)"
     Within "within" "A line took longer than its `within` allows"
     Driver "driver" "A function of the design's driver did not return"
     NoActivation "no-activation" "A terminal did not power and reset the card"

@@ -1,10 +1,11 @@
 //! Functional coverage: what a suite should exercise beyond the RTL's lines, and whether it did.
 
+use crate::capabilities::{Block, Capabilities};
 use crate::runner::Outcome;
-use ruim_card::{CommandInfo, Describer, commands};
+use ruim_card::{CommandInfo, Describer, Profile, commands};
 use ruim_cave::MAX_PROBES;
 use ruim_iso7816::monitor::Bound;
-use ruim_iso7816::{Convention, Needs, RULES, Rate, Rule};
+use ruim_iso7816::{Atr, Convention, Needs, RULES, Rate, Rule};
 use ruim_results::Point;
 
 const LINK: &str = "rate, convention, protocol";
@@ -93,6 +94,35 @@ pub fn points() -> Vec<Point> {
     points.extend(
         (0..2).flat_map(|half| (0..=MAX_PROBES.into()).map(move |probes| search(half, probes, 0))),
     );
+    points
+}
+
+/// Those that a design of blocks can reach: CAVE's searches are seen only at its own registers.
+pub fn points_of_blocks(target: Capabilities) -> Vec<Point> {
+    let mut points = points();
+    points.retain(|point| point.group != SEARCH || target.cave >= Block::Registers);
+    points
+}
+
+/// Those that the pins of a sound whole card can reach: the links that its ATR binds it to, and,
+/// if it is meant to be a card of some profile, the statuses of that card's commands.
+pub fn points_of_card(atr: &Atr, profile: Option<&Profile>) -> Vec<Point> {
+    let convention = atr.convention().unwrap_or(Convention::Direct);
+    let mut points = Vec::new();
+    for protocol in atr.usable_protocols() {
+        points.extend(
+            atr.binding_rates().into_iter().map(|rate| link((rate, convention, protocol), 0)),
+        );
+    }
+    let has = |command: &&CommandInfo| {
+        profile.is_some_and(|profile| {
+            command.edition <= profile.edition()
+                && command.application().is_none_or(|path| profile.file(path).is_some())
+        })
+    };
+    for command in commands().filter(has) {
+        points.extend(command.statuses().map(|word| status(command, word, 0)));
+    }
     points
 }
 

@@ -22,6 +22,11 @@ pub trait Tests: Sync {
     /// Tells these tests from any others.
     fn digest(&self) -> &str;
 
+    /// What these tests leave out for this target.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// This shard's, each with its place in the whole run.
     fn items(&self) -> impl Iterator<Item = (u64, Self::Item)>;
 
@@ -69,10 +74,14 @@ impl<'a> Campaign<'a> {
         self.factory
     }
 
+    pub fn selection(&self) -> &'a Selection {
+        self.selection
+    }
+
     /// What is known of the run before its first test, for [`Reports::start`].
     pub fn plan(&self, tests: &impl Tests) -> anyhow::Result<RunRecord> {
         let reference = self.runner.reference;
-        let mut notes = self.factory.notes();
+        let mut notes = [self.factory.notes(), tests.notes()].concat();
         notes.extend(
             (!reference).then(|| "Responses were not compared with the reference card.".into()),
         );
@@ -147,7 +156,7 @@ impl<'a> Campaign<'a> {
         self.run_on_target(&self.runner, test, &self.setup(test))
     }
 
-    fn run_on_target(
+    pub(crate) fn run_on_target(
         &self,
         runner: &Runner,
         test: &Test,

@@ -35,6 +35,11 @@ pub trait TargetFactory: Sync {
         true
     }
 
+    /// The commands with which the link suite may store bytes in it and fetch them.
+    fn transfer(&self) -> Option<ruim_design::Transfer> {
+        None
+    }
+
     /// Whether it can write [`Setup::waves`].
     fn has_waves(&self) -> bool {
         false

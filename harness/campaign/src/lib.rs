@@ -20,6 +20,7 @@
 mod campaign;
 pub mod coverage;
 mod factory;
+mod link;
 pub mod margin;
 pub mod parallel;
 mod progress;

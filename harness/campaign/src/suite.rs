@@ -1,6 +1,7 @@
 //! Vector files as a campaign's source of tests.
 
 use crate::campaign::{operand, option};
+use crate::link::Survey;
 use crate::{Campaign, Selection, Tests};
 use anyhow::{Context, bail, ensure};
 use ruim_bench::{Test, VectorFile};
@@ -19,6 +20,8 @@ pub struct Suite {
     profile: Profile,
     selection: Selection,
     is_built_in: bool,
+    /// For the link suite, what it leaves out.
+    link_notes: Option<Vec<String>>,
     planned: u64,
     digest: String,
 }
@@ -42,6 +45,15 @@ impl Suite {
     /// The tests in files that are part of the program, and so need no path to be repeated.
     pub fn built_in(files: Vec<VectorFile>, selection: &Selection) -> anyhow::Result<Self> {
         Self::new(files, true, &[], selection)
+    }
+
+    /// The link suite, written for the card of the campaign's target. That card may hold anything,
+    /// so the campaign no longer compares it with the reference card.
+    pub fn link(campaign: &mut Campaign<'_>) -> anyhow::Result<Self> {
+        campaign.runner.reference = false;
+        let survey = Survey::of(campaign)?;
+        let suite = Self::built_in(survey.files(), campaign.selection)?;
+        Ok(Self { link_notes: Some(survey.notes()), ..suite })
     }
 
     /// A file in a folder may hold no test, since others may include it. One that is `named` must.
@@ -87,13 +99,22 @@ impl Suite {
         let texts = texts.map(String::as_str);
         let exact = selection.test_for_digest();
         let digest = digest(texts.chain(selection.filter.as_deref()).chain(exact.as_deref()));
-        Ok(Self { files, profile, selection: selection.clone(), is_built_in, planned, digest })
+        Ok(Self {
+            files,
+            profile,
+            selection: selection.clone(),
+            is_built_in,
+            link_notes: None,
+            planned,
+            digest,
+        })
     }
 
     /// The words after `ruim` that run this test and no other.
     fn words_to_repeat(&self, test: &Test) -> Vec<String> {
         // Names differ only within a file.
         let file = match self.is_built_in {
+            true if self.link_notes.is_some() => option("--suite", "link"),
             true => option("--filter", &test.file),
             false => vec![operand(&test.file)],
         };
@@ -110,6 +131,10 @@ impl Tests for Suite {
 
     fn digest(&self) -> &str {
         &self.digest
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.link_notes.clone().unwrap_or_default()
     }
 
     fn items(&self) -> impl Iterator<Item = (u64, Self::Item)> {

@@ -5,8 +5,12 @@ use crate::design::DesignArgs;
 use crate::outputs::{keep_apart, percentage, withdraw};
 use crate::progress::Bar;
 use crate::selection::SelectionArgs;
+use crate::suite::SuiteArgs;
 use anyhow::ensure;
+use ruim::Simulation;
+use ruim::design::Variant;
 use ruim::mutate::{FailsUnmutated, Mutation};
+use ruim_campaign::{Campaign, Suite};
 use ruim_report::Output;
 use std::io::Write;
 use std::path::PathBuf;
@@ -14,14 +18,16 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(mut_arg("shard", |shard| shard.hide(true)), after_help = "Examples:\n  \
     ruim mutate --require 98\n  \
+    ruim mutate --dut my_card.toml --no-reference\n  \
     ruim mutate my-vectors/ --rtl my-rtl --count 100 --json mutants.json")]
 pub struct Args {
-    /// Vector files, or folders of them [default: the built-in suite]
-    #[arg(value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// A changed copy of the RTL, in place of the built-in one
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
+    #[command(flatten)]
+    vectors: SuiteArgs,
+    #[command(flatten)]
+    design: DesignArgs,
+    /// Do not compare with the reference card; for a whole card, the default suite is then `link`
+    #[arg(long)]
+    no_reference: bool,
     /// How many mutants to draw; --seed decides which
     #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u16).range(1..))]
     count: u16,
@@ -46,15 +52,21 @@ pub fn run(args: Args) -> anyhow::Result<Verdict> {
         args.selection.shard.is_none(),
         "a mutant needs the whole suite; give each machine its own --seed, not --shard"
     );
-    withdraw(args.json.as_deref(), &args.paths)?;
-    let suite = args.selection.suite(&args.paths, &DesignArgs::default())?;
+    withdraw(args.json.as_deref(), &args.vectors.paths)?;
+    let (design, selection) = (args.design.open()?, args.selection.selection());
+    let is_link = args.vectors.is_link_for(&design, args.no_reference);
+    let files =
+        (!is_link).then(|| args.selection.suite(&args.vectors.paths, &args.design)).transpose()?;
 
-    let design = DesignArgs { rtl: args.rtl, ..DesignArgs::default() }.open()?;
+    let simulation = Simulation::new(design, Variant::Fast)?;
+    let (design, mut campaign) = (simulation.dut(), Campaign::new(&simulation, &selection));
+    let suite = files.map_or_else(|| Suite::link(&mut campaign), Ok)?;
     keep_apart(args.json.as_deref(), &design.inputs())?;
     let json = args.json.as_deref().map(Output::create).transpose()?;
 
     let bar = Bar::new(true);
-    let mut mutation = Mutation::new(&design, &args.selection.selection());
+    let mut mutation = Mutation::new(design, &selection);
+    mutation.reference = campaign.runner.reference && !args.no_reference;
     (mutation.count, mutation.only) = (args.count, args.only);
     (mutation.proof_seconds, mutation.progress) = (args.proof_seconds, &bar);
     let score = match mutation.run(&suite) {

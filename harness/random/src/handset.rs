@@ -15,7 +15,7 @@ use ruim_cave::{CaveEngine, Challenge, EngineFault, Rounds, Signature, Software,
 pub const GSM: u8 = 0xA0;
 
 /// At a slow rate a test begins no scenario after so many cycles, and no command after twice that.
-const ENOUGH_CYCLES: u64 = 700_000;
+pub const ENOUGH_CYCLES: u64 = 700_000;
 /// So many commands in a hundred are first sent with a mistake.
 const MISTAKES: u32 = 4;
 

@@ -24,7 +24,7 @@ struct Step {
 impl Step {
     /// Whether it sets the line up, so that the commands would take far longer without it.
     fn is_setup(&self) -> bool {
-        ["set atr", "reset", "pps", "protocol", "write UART_RATE"]
+        ["set atr", "reset", "pps", "protocol", "read-back", "write UART_RATE"]
             .iter()
             .any(|start| self.action.starts_with(start))
     }

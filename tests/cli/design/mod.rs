@@ -5,6 +5,7 @@ mod clocks;
 mod drivers;
 mod errors;
 mod library;
+mod link;
 mod scripted;
 mod terminals;
 mod tutorial;

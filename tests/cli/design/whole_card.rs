@@ -89,7 +89,7 @@ fn a_card_that_trusts_its_ram_fails_once_power_loss_loses_state() {
     assert_eq!(rules(&run(TRUSTS_RAM, NONVOLATILE, 1)), ["expected-value"]);
 
     let unaware = run(TRUSTS_RAM, "", 0);
-    assert_eq!(rules(&unaware), ["state-kept"]);
+    assert_eq!(rules(&unaware), ["state-kept-without-nonvolatile"]);
     assert!(unaware["findings"][0]["message"].as_str().unwrap().contains("`nonvolatile`"));
 }
 
@@ -130,8 +130,8 @@ fn each_test_gets_its_own_card_and_each_card_is_made_once() {
 
 #[test]
 fn the_store_is_read_back_after_each_test() {
-    for bug in [SPILLS, TRUSTS_RAM] {
-        let vectors = format!("{SELECT}\nA0 D6 00 01 01 77 => 9000");
+    for (bug, extent) in [(SPILLS, ""), (TRUSTS_RAM, "read-back used")] {
+        let vectors = format!("{extent}\n{SELECT}\nA0 D6 00 01 01 77 => 9000");
         let test = &Memo::personalised(bug).run(&vectors, &[]).exits(1).json()["tests"][0];
         assert_eq!(rules(test), ["card-store"]);
         assert!(test["findings"][0]["message"].as_str().unwrap().contains("2F01"));

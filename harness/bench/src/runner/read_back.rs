@@ -58,14 +58,24 @@ pub fn compare(
     if may_have_new_ssd {
         reader.ask("the signature that its SSD gives", &RUN_CAVE)?;
     }
+    let is_due = |file: &&File| !test.declared.reads_back_part || is_used(test, file);
     for directory in profile.files().filter(|file| file.is_directory()) {
-        let is_its_ef =
-            |file: &&File| file.path.parent() == Some(directory.path) && !file.is_directory();
-        if reader.enter(&profile, directory.path)? {
-            profile.files().filter(is_its_ef).try_for_each(|file| reader.read(file))?;
+        let inside = profile.files().filter(|file| file.path.parent() == Some(directory.path));
+        let files: Vec<&File> = inside.filter(|file| !file.is_directory()).filter(is_due).collect();
+        if !files.is_empty() && reader.enter(&profile, directory.path)? {
+            files.into_iter().try_for_each(|file| reader.read(file))?;
         }
     }
     Ok(())
+}
+
+/// Whether the test has changed a file, which is as it now should be, or may have selected it.
+fn is_used(test: &Test, file: &File) -> bool {
+    let selects = |command: &[u8]| {
+        command.get(1) == Some(&SELECT)
+            && apdu::tpdu(command).1.ends_with(&file.path.id().to_be_bytes())
+    };
+    test.profile.file(file.path) != Some(file) || test.commands().any(selects)
 }
 
 struct Reader<'a> {

@@ -125,6 +125,8 @@ pub(crate) struct Declared {
     /// Whether its commands are for ruim to send through a terminal's driver.
     pub needs_driven_terminal: bool,
     pub has_no_protocol: bool,
+    /// Whether only the files that it has selected or changed are read back from a whole card.
+    pub reads_back_part: bool,
     /// Why it must fail.
     pub xfail: Option<String>,
     /// Those of the run.

@@ -12,8 +12,8 @@ use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 
 /// The lines that say something of a whole test, or before the first `test` of the whole file.
-pub const DECLARATIONS: [&str; 8] =
-    ["test", "covers", "function", "needs", "protocol", "xfail", "profile", "set"];
+pub const DECLARATIONS: [&str; 9] =
+    ["test", "covers", "function", "needs", "protocol", "xfail", "read-back", "profile", "set"];
 
 /// What the declarations so far have made of a test.
 #[derive(Clone)]
@@ -178,6 +178,9 @@ impl<'a> Parser<'a> {
                 draft.sets.push(line.clone());
             }
             "protocol" => draft.declared.has_no_protocol = words.one_of(&[("none", true)])?,
+            "read-back" => {
+                draft.declared.reads_back_part = words.one_of(&[("all", false), ("used", true)])?
+            }
             "function" => draft.declared.function = text("what is tested")?.into(),
             "xfail" => draft.declared.xfail = Some(text("the reason why the test fails")?.into()),
             "needs" if words.is("registers") => draft.declared.needs_registers = true,

@@ -63,7 +63,8 @@ impl Waivers {
                 .waiver
                 .iter()
                 .find(|waiver| waiver.points.iter().any(|pattern| matches(pattern, name)));
-            point.waiver = waiver.map(|waiver| waiver.reason.get_ref().trim().replace('\n', " "));
+            let reason = waiver.map(|waiver| waiver.reason.get_ref().trim().replace('\n', " "));
+            point.waiver = reason.or(point.waiver.take());
         }
     }
 }

@@ -3,6 +3,7 @@
 mod failures;
 mod success;
 
+use crate::link::{Survey, probe};
 use crate::{Campaign, Selection, TargetFactory, Tests};
 use anyhow::{Context, bail};
 use failures::EarlyFailures;
@@ -41,6 +42,7 @@ pub struct RandomTests<'a> {
     stop: &'a AtomicBool,
     profile: Profile,
     generator: Generator,
+    notes: Vec<String>,
     planned: u64,
     digest: String,
     early_failures: EarlyFailures,
@@ -60,12 +62,17 @@ impl<'a> RandomTests<'a> {
         let (card, total) = (hex::upper(&profile.digest()), count.to_string());
         // Another version makes other tests from the same seed.
         let parts = [NO_FILE, env!("CARGO_PKG_VERSION"), &card, &total, filter];
+        let is_a_whole_card = matches!(subject, Subject::Card { .. });
+        let generator =
+            Generator::new(&profile, subject, selection.seed).limited_to(options.capabilities);
+        let (generator, notes) =
+            if is_a_whole_card { fit(generator, campaign)? } else { (generator, Vec::new()) };
         let mut tests = Self {
             count,
             selection,
             stop: campaign.stop,
-            generator: Generator::new(&profile, subject, selection.seed)
-                .limited_to(options.capabilities),
+            generator,
+            notes,
             options,
             profile,
             planned: count,
@@ -121,6 +128,10 @@ impl Tests for RandomTests<'_> {
         &self.digest
     }
 
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
     fn items(&self) -> impl Iterator<Item = (u64, Self::Item)> {
         self.selection.own(self.numbers()).map(|(place, number)| (place, (place, number)))
     }
@@ -144,6 +155,27 @@ impl Tests for RandomTests<'_> {
             _ => Ok((test, record)),
         }
     }
+}
+
+/// Asks a whole card what it has, and says what its tests will leave out.
+fn fit(generator: Generator, campaign: &Campaign<'_>) -> anyhow::Result<(Generator, Vec<String>)> {
+    let status = |command| {
+        let record = probe(campaign, NO_FILE, command)?;
+        anyhow::Ok(record.exchanges.first().map(|exchange| exchange.response.to_vec()))
+    };
+    let (select_df_cdma, terminal_profile) = ("A0 A4 00 00 02 7F25", "A0 10 00 00 01 00");
+    if !campaign.runner.reference && !matches!(status(select_df_cdma)?.as_deref(), Some([0x9F, _]))
+    {
+        let survey = Survey::of(campaign)?;
+        return Ok((generator.with_dialogues(survey.dialogues()), survey.notes()));
+    }
+    Ok(match status(terminal_profile)?.as_deref() {
+        Some([0x6D, 0x00]) => {
+            let note = "The toolkit was not tested: the card does not know TERMINAL PROFILE.";
+            (generator.without_toolkit(), vec![note.into()])
+        }
+        _ => (generator, Vec::new()),
+    })
 }
 
 fn parse(file: &str, text: &str, profile: &Profile) -> anyhow::Result<Test> {

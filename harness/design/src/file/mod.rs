@@ -4,6 +4,7 @@ mod card;
 mod node;
 mod values;
 
+pub use card::Transfer;
 pub(crate) use node::{Fault, Placed, fault};
 
 use crate::driver::{Bus, BusSignal, IRQ};
@@ -16,7 +17,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 22] = [
     "kind",
     "top",
     "sources",
@@ -32,6 +33,7 @@ const KEYS: [&str; 21] = [
     "reference",
     "nonvolatile",
     "personalise",
+    "link",
     "plusargs",
     "clocks",
     "probes",
@@ -251,6 +253,11 @@ impl DesignFile {
     /// The program that turns a profile into memory files, and its arguments; or nothing.
     pub fn personalise(&self) -> Vec<String> {
         self.card.personalise.iter().map(|word| word.value.clone()).collect()
+    }
+
+    /// The commands of `[link]`.
+    pub fn transfer(&self) -> Option<&Transfer> {
+        self.card.transfer.as_ref()
     }
 
     /// Each with its `+`.

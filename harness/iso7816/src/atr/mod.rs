@@ -223,6 +223,19 @@ impl Atr {
         }
     }
 
+    /// Those of T=0 and T=1 that can be taken into use after this ATR.
+    pub fn usable_protocols(&self) -> Vec<u8> {
+        let offered =
+            if self.is_specific() { vec![self.initial_protocol()] } else { self.protocols() };
+        offered.into_iter().filter(|&protocol| protocol <= 1).collect()
+    }
+
+    /// The rates at which the card is bound to work: the one after the ATR, and TA1's.
+    pub fn binding_rates(&self) -> Vec<Rate> {
+        let own = self.rate().filter(|own| !self.is_specific() && *own != Rate::DEFAULT);
+        [self.initial_rate().unwrap_or_default()].into_iter().chain(own).collect()
+    }
+
     /// WI of T=0, from TC2. Zero is reserved.
     pub fn wi(&self) -> u8 {
         self.global(Kind::C, 2).unwrap_or(DEFAULT_WI)

@@ -97,6 +97,11 @@ impl<'a> Line<'a> {
 
     /// Writes a command, with whatever befalls it.
     pub fn carry(&mut self, traffic: Traffic<'_>) -> Fate {
+        self.carry_expecting(traffic, None)
+    }
+
+    /// The same, with the pattern that its response must match if it gets one.
+    pub fn carry_expecting(&mut self, traffic: Traffic<'_>, response: Option<&str>) -> Fate {
         let is_cut = self.can_cut() && self.strikes(2);
         let follows_response = std::mem::take(&mut self.follows_response);
         let work = self.vary_firmware(is_cut);
@@ -112,7 +117,11 @@ impl<'a> Line<'a> {
             Fate::Answered
         };
         let (header, data) = traffic.command.split_at(traffic.command.len().min(5));
-        self.write(format!("{} {}", hex::spaced(header), hex::upper(data)).trim_end());
+        let command = format!("{} {}", hex::spaced(header), hex::upper(data));
+        match response.filter(|_| fate == Fate::Answered) {
+            Some(response) => say!(self, "{} => {response}", command.trim_end()),
+            None => self.write(command.trim_end()),
+        }
         self.end_work(work);
         self.follows_response = fate == Fate::Answered;
         fate
