@@ -77,14 +77,24 @@ enum result prl_download(unsigned block, const uint8_t *segment, unsigned length
     return result;
 }
 
+/* Nothing of a longer, older list may stay. The end that is already right is not written again. */
+static void stage_to_end(const struct file *file, unsigned offset, const uint8_t *bytes, unsigned length) {
+    const uint8_t *held = body_of(file) + offset;
+    length = least(length, file->size - offset);
+    while (length > 0 && held[length - 1] == bytes[length - 1]) length--;
+    file_stage(file, offset, bytes, length);
+}
+
 void prl_stage(void) {
     if (!download.complete) return;
     const struct file *file = file_for(download.block);
     if (IMAGE->later_revision) {
-        file_stage(file, 0, buffer, download.length);
+        memset(buffer + download.length, 0xFF, capacity(file) - download.length);
+        stage_to_end(file, 0, buffer, capacity(file));
         file_stage_number(cdma_file(EF_CSSPR), 0, 1, download.block == EXTENDED ? EXTENDED_REVISION : 0xFF);
     } else {
-        file_stage(file, REV0_START, converted, convert(file));
+        convert(file); /* which leaves zeros after the list */
+        stage_to_end(file, REV0_START, converted, capacity(file) + 2);
     }
 }
 
