@@ -388,3 +388,14 @@ fn a_card_may_lack_the_toolkit_but_not_a_part_of_it() {
     assert!(reason.contains("no toolkit"));
     ends(Status::Fail, Edition::Omh, &format!("{profile}\n{fetch}"));
 }
+
+#[test]
+fn the_end_of_an_older_roaming_list_may_follow_a_committed_one() {
+    const LIST: &str = "001D0007808080022F610199 2E40AD000180001205880016 008080A5F4";
+    let select = format!("{PIN}A0A4000002 7F25\nA0A4000002 6F30\n");
+    let commit = format!("A0EC000023 00 21 01 0000 1D {LIST}\nA0CC000001\n");
+    let read = |bytes| format!("A0B0001B04 <- {bytes} 9000");
+    ends(Status::Pass, Edition::Omh, &format!("{select}{commit}{}", read("A5F4 1234")));
+    ends(Status::Fail, Edition::Omh, &format!("{select}{commit}{}", read("A5F5 FFFF")));
+    ends(Status::Fail, Edition::Omh, &format!("{select}{}", read("FFFF 1234")));
+}

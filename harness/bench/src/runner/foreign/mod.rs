@@ -13,7 +13,7 @@ use drawn::{Draw, Unknown};
 use ruim_card::ins::{
     ENVELOPE, FETCH, GET_RESPONSE, READ_BINARY, SELECT, STATUS, TERMINAL_PROFILE, TERMINAL_RESPONSE,
 };
-use ruim_card::{Card, Profile};
+use ruim_card::{Card, Profile, paths};
 
 const CLASS_GSM: u8 = 0xA0;
 const UNKNOWN_INSTRUCTION: [u8; 2] = [0x6D, 0x00];
@@ -27,6 +27,8 @@ pub struct Foreign {
     unknown: Unknown,
     /// Whether it has known a command of the toolkit.
     has_toolkit: bool,
+    /// Whether COMMIT may have stored a roaming list.
+    has_committed: bool,
     lost: Option<&'static str>,
 }
 
@@ -80,6 +82,20 @@ impl Seen<'_> {
         refuses(header[4]) && !refuses(left) && refuses(left.wrapping_add(1))
     }
 
+    /// The response to a read of a roaming list, with the reference's padding in place of whatever
+    /// follows the list. No text says that a shorter list erases the rest of a longer one.
+    fn with_list_padded(&self, card: &Card) -> Option<Vec<u8>> {
+        let [CLASS_GSM, READ_BINARY, p1, p2, _] = self.header() else { return None };
+        let file = card.current_file(CLASS_GSM)?;
+        [paths::PRL, paths::EPRL].contains(&file.path).then_some(())?;
+        let padding = *file.content.last()?;
+        let end = file.content.iter().rposition(|&byte| byte != padding)? + 1;
+        let listed = end.saturating_sub(u16::from_be_bytes([p1, p2]).into());
+        let mut response = self.response.to_vec();
+        response.get_mut(listed..self.data().len())?.fill(padding);
+        Some(response)
+    }
+
     fn compare(&self, reference: Vec<u8>) -> Result<(), Mismatch> {
         if self.agrees_with(&reference) { Ok(()) } else { Err(Mismatch { reference }) }
     }
@@ -97,6 +113,7 @@ impl Foreign {
             waiting: Waiting::Description(Description::of_master_file()),
             unknown: Unknown::default(),
             has_toolkit: false,
+            has_committed: false,
             lost: None,
         }
     }
@@ -110,7 +127,13 @@ impl Foreign {
     /// The card has carried out a command whose response nobody saw.
     pub fn cut_off(&mut self, command: &[u8], protocol: u8) {
         self.unknown.sent(&self.intended, command);
+        self.note_commit(command);
         apdu::answer(&mut self.intended, command, protocol);
+    }
+
+    fn note_commit(&mut self, command: &[u8]) {
+        self.has_committed |=
+            self.intended.command(command).is_some_and(|info| info.name == "COMMIT");
     }
 
     /// Carries the command out on `card`, the reference, and compares the response.
@@ -125,6 +148,9 @@ impl Foreign {
         if seen.tells_what_is_left(card) {
             seen.response = &[0x67, 0x00];
         }
+        let padded = self.has_committed.then(|| seen.with_list_padded(card)).flatten();
+        seen.response = padded.as_deref().unwrap_or(seen.response);
+        self.note_commit(command);
         self.intended_response = seen.answer(&mut self.intended);
         self.unknown.sent(card, command);
         let [_, ins, p1, p2, _] = seen.header();
