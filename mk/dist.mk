@@ -1,7 +1,7 @@
 .PHONY: dist test-dist
 WAYS ?= tarball deb git
 
-dist: build ## Make a .deb and a tarball in dist/
+dist: build vip ## Make a .deb and a tarball in dist/
 	@tools/scripts/need dpkg-dev python3
 	tools/scripts/dist $(RUIM) dist
 

@@ -11,7 +11,7 @@ $(VENV)/ready: tools/speed/requirements.txt
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-bench-sim: build $(VENV)/ready ## Simulation speed beside a bare C++ loop and cocotb
+bench-sim: build bench-vip $(VENV)/ready ## Simulation speed beside a bare C++ loop and cocotb
 	@tools/scripts/need time
 	tools/speed/build-rivals $(RUIM) $(VENV) target/speed
 	tools/speed/measure $(RUIM) $(VENV) target/speed
@@ -20,7 +20,7 @@ bench-sim: build $(VENV)/ready ## Simulation speed beside a bare C++ loop and co
 lint-python: $(VENV)/ready ## Check the Python with ruff and mypy
 	$(VENV)/bin/ruff format --no-cache --check .
 	$(VENV)/bin/ruff check --no-cache .
-	$(VENV)/bin/mypy --config-file tools/speed/pyproject.toml tools/speed
+	MYPYPATH=sim/python $(VENV)/bin/mypy --config-file tools/speed/pyproject.toml tools/speed
 	$(VENV)/bin/ruff format --no-cache --config tools/speed/pyproject.toml --check tools/scripts/licences
 	$(VENV)/bin/ruff check --no-cache --config tools/speed/pyproject.toml tools/scripts/licences
 	$(VENV)/bin/mypy --config-file tools/speed/pyproject.toml tools/scripts/licences

@@ -6,6 +6,7 @@ pub use ruim::design::RTL;
 
 pub static VECTORS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/vectors");
 pub static EXAMPLES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/examples");
+pub static VIP: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/sim/vip/export");
 
 /// Every file at any depth, in the order of their paths.
 pub fn files(folder: &'static Dir<'static>) -> Vec<&'static File<'static>> {

@@ -25,18 +25,8 @@ pub struct SelectionArgs {
     #[arg(long, value_name = "NAME")]
     pub test: Option<String>,
     /// Only part K of N, counted from 1
-    #[arg(long, value_name = "K/N", value_parser = shard)]
+    #[arg(long, value_name = "K/N")]
     pub shard: Option<Shard>,
-}
-
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(k, n)| Some((k.trim().parse().ok()?, n.trim().parse().ok()?)));
-    match numbers {
-        Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
-        _ => Err("expected K/N, with K from 1 to N"),
-    }
 }
 
 impl SelectionArgs {

@@ -1,12 +1,23 @@
 //! How a command, as a vector writes it, travels under each protocol (ISO/IEC 7816-3 clause 12).
 
 use ruim_card::ins::GET_RESPONSE;
-use ruim_card::{Card, FromSeed, Randomness};
+use ruim_card::{Card, Direction, FromSeed, Randomness};
 use ruim_cave::{CaveEngine, EngineFault, Software};
+use ruim_iso7816::{Side, t0};
 
 /// The header and the data that T=0 sends: a missing P3 is zero, and an Le after data is dropped.
 pub fn tpdu(command: &[u8]) -> ([u8; 5], &[u8]) {
     ruim_line::terminal::tpdu(command)
+}
+
+/// Who sends a T=0 command's data, by the reference card's commands or else those of cards in general.
+pub fn data_sender(cla: u8, ins: u8) -> Option<Side> {
+    match ruim_card::command_info(cla, ins) {
+        None => t0::data_sender(cla, ins),
+        Some(info) if (0..=255).any(|p1| info.direction_under(p1) != info.direction) => None,
+        Some(info) if info.direction == Direction::FromCard => Some(Side::Card),
+        Some(_) => Some(Side::Terminal),
+    }
 }
 
 /// The card's answer. Under T=1 a command that ends in an Le gets its data at once, and one whose Le

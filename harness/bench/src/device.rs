@@ -89,6 +89,11 @@ pub trait Device {
     /// Runs the design's final blocks and writes out its waves or coverage.
     fn finish(&mut self) -> std::io::Result<()>;
 
+    /// Whether the latest call left I/O at X, which only a four-state simulator can.
+    fn io_is_unknown(&self) -> bool {
+        false
+    }
+
     /// The design's ports and probes by name, if it has any.
     fn signals(&mut self) -> Option<&mut dyn Signals> {
         None

@@ -39,7 +39,7 @@ mod target;
 mod terminal;
 mod vector;
 
-pub use apdu::{execute, tpdu};
+pub use apdu::{data_sender, execute, tpdu};
 pub use background::Stimulus;
 pub use capabilities::{Block, Capabilities, Control, Hardware, Reach};
 pub use checks::{CHECKS, Check, rule_named};
@@ -48,7 +48,7 @@ pub use device::{Annotation, Device, Inputs, Outputs};
 pub use firmware::{CaveRun, Setting};
 pub use model::ModelTarget;
 pub use pin_card::PinCard;
-pub use runner::{Aborted, Execution, Outcome, Runner};
+pub use runner::{Aborted, Dialogue, Execution, Outcome, Runner};
 pub use signals::{Signal, Signals, Span};
 pub use target::{Activity, Evidence, Halt, Target};
 pub use terminal::{Listen, TerminalCosim, UsualCommands};

@@ -11,7 +11,7 @@ use crate::processor::{Port, Processor};
 use crate::scoreboard::{Event, Scoreboards};
 use crate::simulated::out_of_time;
 use crate::target::Halt;
-use ruim_iso7816::{Event as Contact, Monitor, Rule, Side};
+use ruim_iso7816::{Event as Contact, Monitor, Rule, Side, WireRule};
 use ruim_line::terminal::{self, Edge, Wire};
 use ruim_results::Finding;
 use std::cell::Cell;
@@ -49,6 +49,7 @@ pub struct Rig {
     outputs: Outputs,
     /// Whether the bus was in use in the latest clock.
     bus_was_selected: bool,
+    io_was_unknown: bool,
     /// The design's outputs mean nothing before this cycle. `None` until its clock has started.
     outputs_valid_from: Option<u64>,
     processor: Processor,
@@ -75,6 +76,7 @@ impl Rig {
             inputs: Inputs::default(),
             outputs: Outputs::default(),
             bus_was_selected: false,
+            io_was_unknown: false,
             outputs_valid_from: None,
             processor: Processor::default(),
             driver: None,
@@ -121,6 +123,7 @@ impl Rig {
         }
         if outputs_are_valid {
             self.observe(outputs);
+            self.check_io_is_known();
         }
         if std::mem::replace(&mut self.bus_was_selected, self.inputs.psel) || self.inputs.psel {
             let event = Event::BusClock { inputs: &self.inputs, outputs: &outputs };
@@ -199,6 +202,14 @@ impl Rig {
         }
         if outputs.round_toggle != before.round_toggle && self.inputs.rst_n {
             self.scoreboards.see(self.cycle - 1, Event::Round(self.device.round_state()));
+        }
+    }
+
+    fn check_io_is_known(&mut self) {
+        let is_unknown = self.inputs.rst_n && self.device.io_is_unknown();
+        if !std::mem::replace(&mut self.io_was_unknown, is_unknown) && is_unknown {
+            let broken = (WireRule::ContactUnknown, Some(Side::Card), self.cycle as f64);
+            self.monitor.require(false, broken, || "I/O is unknown (X)".into());
         }
     }
 

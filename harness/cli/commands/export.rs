@@ -26,6 +26,8 @@ enum Part {
     All,
     /// The header for a C driver of your own block, and a skeleton for each kind
     Driver,
+    /// The C header and the SystemVerilog modules that put ruim into another simulator
+    Vip,
     /// For bash, zsh and fish
     Completions,
     /// A man page for each command
@@ -89,6 +91,7 @@ impl Part {
             Self::Rtl => copies(&builtin::RTL),
             Self::Vectors => copies(&builtin::VECTORS),
             Self::Examples => copies(&builtin::EXAMPLES),
+            Self::Vip => copies(&builtin::VIP),
             Self::Profiles => BuiltIn::ALL.iter().map(profile).collect(),
             Self::Driver => {
                 let skeletons = DutKind::ALL.iter().filter_map(|&kind| {

@@ -27,6 +27,8 @@ pub enum Prerequisite {
     Drives,
     /// CLK against real time, which only a capture has.
     Seconds,
+    /// X and Z, which only another simulator has.
+    FourStates,
 }
 
 impl Prerequisite {
@@ -38,6 +40,7 @@ impl Prerequisite {
             Self::Vcc => "VCC",
             Self::Drives => "a run",
             Self::Seconds => "a captured CLK",
+            Self::FourStates => "four states",
         }
     }
 }
@@ -205,6 +208,8 @@ rules! { first_release {
     ClockRestart "clock-restart" Terminal Clk "6.3.2"
         "At least 700 clocks run between a clock stop and the next character";
 } added {
+    ContactUnknown "contact-unknown" Sender FourStates "5.2"
+        "Once RST has risen, no contact is X; on I/O, Z is the pull-up";
 } }
 
 impl From<Rule> for WireRule {

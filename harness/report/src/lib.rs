@@ -33,7 +33,7 @@ pub use junit::Junit;
 pub use output::Output;
 pub use reports::{Report, Reports};
 pub use summary::{RunRecord, Summary, Totals};
-pub use wording::{counted, headline};
+pub use wording::{counted, failure, headline};
 
 /// Decodes a conversation for a person to read: a field for each exchange, named after its command.
 /// It is also given the card's edition, where a result names one.

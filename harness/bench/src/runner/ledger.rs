@@ -77,6 +77,15 @@ impl<'a> Ledger<'a> {
         self.errors >= MOST_FINDINGS
     }
 
+    /// Takes the findings as `close` does, and starts afresh.
+    pub fn settle(&mut self) -> Vec<Finding> {
+        let (findings, _) = self.close();
+        self.lines.clear();
+        self.expectations.clear();
+        self.errors = 0;
+        findings
+    }
+
     /// The findings that were not expected, and how many expectations were checked.
     pub fn close(&mut self) -> (Vec<Finding>, u64) {
         self.expectations.retain(|(_, expectation, _)| expectation.is_required);

@@ -17,6 +17,7 @@ use crate::vector::{Step, Test};
 use ruim_card::{Edition, Profile};
 use ruim_results::{Status, TestRecord, TestResult};
 use session::Session;
+pub use session::dialogue::Dialogue;
 use sha2::{Digest, Sha256};
 
 /// How tests are run.

@@ -1,5 +1,7 @@
 //! Takes a test through its lines, and makes the comparisons of the card and standard checks.
 
+pub mod dialogue;
+
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
@@ -98,15 +100,7 @@ impl<'a> Session<'a> {
             }
         }
         for written in &self.test.steps {
-            self.target.note_line(written.origin.line());
-            self.ledger.begin(written, self.target.cycle().unwrap_or(0));
-            let filled = self.with_kept_values(written);
-            let step = filled.as_ref().map_or(written, |step| step.as_ref().unwrap_or(written));
-            let outcome = match &filled {
-                Err(halt) => Err(halt.clone()),
-                Ok(_) => self.power_up(step).and_then(|()| self.perform_in_time(step)),
-            };
-            match self.conclude(Some(step), outcome)? {
+            match self.run_line(written)? {
                 Next::Line => {}
                 Next::End => return Ok(None),
                 Next::Skip(reason) => return Ok(Some(reason)),
@@ -122,6 +116,18 @@ impl<'a> Session<'a> {
         };
         self.compare_stores();
         self.conclude(None, outcome).map(|_| None)
+    }
+
+    fn run_line(&mut self, written: &'a Step) -> Result<Next, Aborted> {
+        self.target.note_line(written.origin.line());
+        self.ledger.begin(written, self.target.cycle().unwrap_or(0));
+        let filled = self.with_kept_values(written);
+        let step = filled.as_ref().map_or(written, |step| step.as_ref().unwrap_or(written));
+        let outcome = match &filled {
+            Err(halt) => Err(halt.clone()),
+            Ok(_) => self.power_up(step).and_then(|()| self.perform_in_time(step)),
+        };
+        self.conclude(Some(step), outcome)
     }
 
     fn runs_by_itself(&self) -> bool {

@@ -31,6 +31,7 @@ pub fn in_waveform(monitor: &Monitor, plan: &Plan, has_time_unit: bool) -> Vec<U
         Prerequisite::Rst if plan.rst.is_none() => "RST is not on record",
         Prerequisite::Vcc if plan.vcc.is_none() => "VCC is not on record",
         Prerequisite::Clk | Prerequisite::Seconds if plan.clock.is_none() => "CLK is not on record",
+        Prerequisite::FourStates => "a capture is read in two states",
         Prerequisite::Drives => "a probe cannot see which side pulls I/O low",
         _ if !has_atr && SET_BY_ATR.contains(&rule) => "no ATR is on record",
         _ => UNAPPLIED,

@@ -12,8 +12,8 @@ use json::Json;
 use ruim_capture::{
     Capture, Entry, FilePath, Item, MAX_EXCHANGES, Options, PcapWriter, Settings, VectorWriter,
 };
-use ruim_card::{Describer, Direction};
-use ruim_iso7816::{Side, t0};
+use ruim_card::Describer;
+use ruim_iso7816::Side;
 use ruim_report::{Output, capture_page, unfinished_page};
 use ruim_results::Field;
 use std::io::{self, Write};
@@ -137,7 +137,7 @@ impl Args {
         let data_sender = move |cla, ins| {
             let given = [(&to_card, Side::Terminal), (&from_card, Side::Card)];
             let given = given.into_iter().find(|(list, _)| list.contains(&ins));
-            given.map(|(_, side)| side).or_else(|| known_data_sender(cla, ins))
+            given.map(|(_, side)| side).or_else(|| ruim_bench::data_sender(cla, ins))
         };
         Options {
             io: self.io.clone(),
@@ -150,16 +150,6 @@ impl Args {
 
     fn outputs(&self) -> impl Iterator<Item = &Path> {
         [&self.json, &self.html, &self.pcap, &self.vectors].into_iter().filter_map(Option::as_deref)
-    }
-}
-
-/// By the reference card's commands, or else by those of cards in general.
-fn known_data_sender(cla: u8, ins: u8) -> Option<Side> {
-    match ruim_card::command_info(cla, ins) {
-        None => t0::data_sender(cla, ins),
-        Some(info) if (0..=255).any(|p1| info.direction_under(p1) != info.direction) => None,
-        Some(info) if info.direction == Direction::FromCard => Some(Side::Card),
-        Some(_) => Some(Side::Terminal),
     }
 }
 
