@@ -7,7 +7,7 @@
 #include "hardware.h"
 
 #define IMAGE_VERSION 1
-#define JOURNAL_SIZE  0x2400
+#define JOURNAL_SIZE  0x4400
 #define ABSENT        0xFF /* as a code's tries or a secret's length */
 #define NAI_COUNT     16
 

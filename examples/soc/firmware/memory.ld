@@ -1,6 +1,6 @@
 MEMORY {
     rom (rx) : ORIGIN = 0x00000000, LENGTH = 32K
-    ram (rw) : ORIGIN = 0x10000000, LENGTH = 16K
+    ram (rw) : ORIGIN = 0x10000000, LENGTH = 32K
 }
 
 SECTIONS {

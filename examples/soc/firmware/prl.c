@@ -12,23 +12,31 @@ enum report_block { DIMENSIONS, SEGMENT, EXTENDED_DIMENSIONS };
 #define REV0_START        2 /* of the list in the file, after PR_LIST_MAX_SIZE */
 #define MOST_BYTES        8192
 
-/* A card of C.S0023-0 needs the list in both of its forms, and gives each half of this. */
 static uint8_t buffer[MOST_BYTES] __attribute__((section(".noinit")));
-static uint8_t *const converted = buffer + MOST_BYTES / 2;
+
+/* The last sound list of each kind, as its file will hold it. */
+static uint8_t waiting[2][MOST_BYTES] __attribute__((section(".noinit")));
+static bool is_waiting[2];
+static uint8_t newest;
+
+/* C.S0023-0 has no extended list, so that room serves to convert between its two forms. */
+static uint8_t *const converted = waiting[EXTENDED];
 
 static struct {
-    bool complete;
     uint8_t block;
     unsigned length;
 } download;
 
-void prl_discard(void) { memset(&download, 0, sizeof download); }
+void prl_discard(void) {
+    download.length = 0;
+    is_waiting[CLASSIC] = is_waiting[EXTENDED] = false;
+}
 
 static const struct file *file_for(unsigned block) { return cdma_file(block == EXTENDED ? EF_EPRL : EF_PRL); }
 
 static unsigned capacity(const struct file *file) {
     if (IMAGE->later_revision) return least(file->size, MOST_BYTES);
-    return least(file_number(file, 0, 2), MOST_BYTES / 2 - 2);
+    return least(file_number(file, 0, 2), MOST_BYTES - 2);
 }
 
 /* CRC-16/GENIBUS, a byte at a time. */
@@ -54,17 +62,25 @@ static enum result check_list(const struct file *file) {
     return IMAGE->later_revision || convert(file) != 0 ? ACCEPTED : PRL_LENGTH_MISMATCH;
 }
 
+static void keep_list(const struct file *file) {
+    newest = download.block;
+    is_waiting[newest] = true;
+    if (IMAGE->later_revision) {
+        memcpy(waiting[newest], buffer, download.length);
+        memset(waiting[newest] + download.length, 0xFF, capacity(file) - download.length);
+    } else {
+        memcpy(waiting[newest], converted, capacity(file) + 2); /* with zeros after the list */
+    }
+}
+
 /* LAST_SEGMENT in the lowest bit of a byte, the offset (2), the size and the data. */
 enum result prl_download(unsigned block, const uint8_t *segment, unsigned length) {
     const struct file *file = block <= EXTENDED ? file_for(block) : NULL;
     if (!file) return BLOCK_NOT_SUPPORTED;
     if (length < SEGMENT_HEADER || segment[3] != length - SEGMENT_HEADER) return SIZE_MISMATCH;
     unsigned offset = get_big(segment + 1, 2), size = segment[3];
-    if (offset == 0) {
-        prl_discard();
-        download.block = block;
-    }
-    if (download.complete || offset != download.length) return INVALID_PARAMETER;
+    if (offset == 0) download.block = block, download.length = 0;
+    if (offset != download.length) return INVALID_PARAMETER;
     if (block != download.block) return PRL_BLOCK_CHANGED;
     if (offset + size > capacity(file)) return PRL_LENGTH_MISMATCH;
     memcpy(buffer + offset, segment + SEGMENT_HEADER, size);
@@ -72,8 +88,8 @@ enum result prl_download(unsigned block, const uint8_t *segment, unsigned length
     if (!(segment[0] & 1)) return ACCEPTED;
 
     enum result result = check_list(file);
-    if (result == ACCEPTED) download.complete = true;
-    else prl_discard();
+    if (result == ACCEPTED) keep_list(file);
+    download.length = 0;
     return result;
 }
 
@@ -86,15 +102,13 @@ static void stage_to_end(const struct file *file, unsigned offset, const uint8_t
 }
 
 void prl_stage(void) {
-    if (!download.complete) return;
-    const struct file *file = file_for(download.block);
-    if (IMAGE->later_revision) {
-        memset(buffer + download.length, 0xFF, capacity(file) - download.length);
-        stage_to_end(file, 0, buffer, capacity(file));
-        file_stage_number(cdma_file(EF_CSSPR), 0, 1, download.block == EXTENDED ? EXTENDED_REVISION : 0xFF);
-    } else {
-        convert(file); /* which leaves zeros after the list */
-        stage_to_end(file, REV0_START, converted, capacity(file) + 2);
+    for (unsigned block = CLASSIC; block <= EXTENDED; block++) {
+        if (!is_waiting[block]) continue;
+        const struct file *file = file_for(block);
+        if (IMAGE->later_revision) stage_to_end(file, 0, waiting[block], capacity(file));
+        else stage_to_end(file, REV0_START, waiting[block], capacity(file) + 2);
+        if (block != newest) continue;
+        file_stage_number(cdma_file(EF_CSSPR), 0, 1, block == EXTENDED ? EXTENDED_REVISION : 0xFF);
     }
 }
 
@@ -104,7 +118,7 @@ static struct bits stored_list(const struct file *file) {
     if (file->size < 4) return list;
     unsigned length = get_big(list.bytes, 2), most = file->size;
     if (!IMAGE->later_revision) {
-        most = MOST_BYTES / 2;
+        most = MOST_BYTES;
         length = prl_from_stored(list.bytes + REV0_START, file->size - REV0_START, converted, most);
         list.bytes = converted;
     }

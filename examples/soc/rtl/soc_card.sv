@@ -68,15 +68,15 @@ module soc_card (
   );
   // verilator lint_on PINMISSING
 
-  logic [31:0] rom[8192], ram[4096], memory_rdata_q;
+  logic [31:0] rom[8192], ram[8192], memory_rdata_q;
 
   initial $readmemh("rom.hex", rom);
 
   always_ff @(posedge cpu_clk) begin
-    if (next_read) memory_rdata_q <= next_target == Rom ? rom[next_address[14:2]] : ram[next_address[13:2]];
+    if (next_read) memory_rdata_q <= next_target == Rom ? rom[next_address[14:2]] : ram[next_address[14:2]];
     if (next_write && next_target == Ram) begin
       for (int lane = 0; lane < 4; lane++) begin
-        if (next_strobes[lane]) ram[next_address[13:2]][8*lane+:8] <= next_wdata[8*lane+:8];
+        if (next_strobes[lane]) ram[next_address[14:2]][8*lane+:8] <= next_wdata[8*lane+:8];
       end
     end
   end
