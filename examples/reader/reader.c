@@ -30,6 +30,7 @@ bool ruim_uart_setup(const struct ruim_line *line) {
 
 void ruim_uart_send(uint8_t byte) {
     ruim_write(DATA, byte);
+    ruim_wait(10 * bus_clocks_per_etu);
     while (ruim_read(STATUS) & SENDING) ruim_wait(bus_clocks_per_etu / 2);
 }
 

@@ -78,8 +78,8 @@ fn each_wrong_reaction_has_its_rule() {
         ),
         (
             "reader/reader_line.sv",
-            "else if (copy_q == LastCopy)",
-            "else if (copy_q == LastCopy && handset.flaw != 6)",
+            "(copy_q == LastCopy) gave_up_o <= 1'b1;",
+            "(copy_q == LastCopy) {gave_up_o, copy_q} <= handset.flaw == 6 ? 4'b0100 : 4'b1000;",
         ),
         (top, "if (protocol > 4'd1", "if (flaw == 7 && inverse || protocol > 4'd1"),
         (
@@ -139,6 +139,12 @@ fn each_flaw_behind_a_driver_has_its_rule() {
             "repeats_i && !parity_ok",
             "repeats_i && (!parity_ok || reader.flaw == 8 && heard == 8'hAA)",
         ),
+        (
+            power,
+            "= state_q != Off;",
+            "= state_q != Off && (reader.flaw != 9 || state_q != DropIo);",
+        ),
+        (power, "|| state_q == DropIo;", "|| state_q == DropIo && reader.flaw != 9;"),
     ];
     let flaws = [
         ("activation", "no-activation"),
@@ -149,6 +155,7 @@ fn each_flaw_behind_a_driver_has_its_rule() {
         ("glitch-before-the-atr", "uart-rx"),
         ("earliest-error-signal-default", "repeat-delay"),
         ("extra-guard-time", "false-error-signal"),
+        ("activation-after-deactivation", "activation-order"),
     ];
     check_flaws(READER, &edits, &flaws);
 }
@@ -193,7 +200,7 @@ fn the_cards_faults_are_on_the_wire_and_count_against_nobody() {
         (t0, "parity char=2", select, "char-parity"),
         (t0, "rate percent=6", select, "char-edge"),
         (t0, "jitter etu=0.3", select, "char-edge"),
-        (t0, "glitch clocks=300", select, "char-parity"),
+        (t0, "glitch clocks=300", select, "char-edge"),
         (t0, "gap char=3 etu=11", select, "guard-time"),
         (t0, "refuse start=11.5", select, "error-signal-start"),
         (t0, "collide bit=6", select, "io-contention"),

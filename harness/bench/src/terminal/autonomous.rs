@@ -185,6 +185,7 @@ impl<'a> Autonomous<'a> {
 
     /// The next deed that `is_news`, for a line that awaits `wanted`.
     fn awaited(&mut self, wanted: &str, is_news: fn(&Deed) -> bool) -> Result<Deed, Halt> {
+        self.await_activation(0)?;
         loop {
             let is_active = self.slot.is_active() && self.slot.clock_runs();
             let pause = self.slot.longest_pause() * if is_active { ACTIVE_PAUSES } else { 1 };
@@ -197,23 +198,10 @@ impl<'a> Autonomous<'a> {
     }
 
     fn silence(&self, wanted: &str) -> Halt {
-        let slot = &self.slot;
-        let waited = format!(
-            "after {} clocks, or as much time; a `budget` line allows more",
-            slot.quiet_time()
-        );
-        if !self.has_activated {
-            let message = format!(
-                "the terminal has not activated the card: {} {waited}",
-                slot.missing_step()
-            );
-            return slot.halt(Check::NoActivation, message);
-        }
-        let clock = if slot.clock_runs() { "" } else { ", with CLK stopped," };
-        slot.halt(
-            Check::TerminalStalled,
-            format!("this line awaits {wanted}, and nothing has come{clock} {waited}"),
-        )
+        let clock = if self.slot.clock_runs() { "" } else { ", with CLK stopped," };
+        let waited = waited(self.slot.quiet_time());
+        let message = format!("this line awaits {wanted}, and nothing has come{clock} {waited}");
+        self.slot.halt(Check::TerminalStalled, message)
     }
 
     /// What follows if the terminal does not do what a line awaits.
@@ -229,10 +217,14 @@ impl<'a> Autonomous<'a> {
         }
     }
 
-    fn await_activation(&mut self) -> Result<(), Halt> {
+    /// Waits for the test's first reset, at least for so many clocks.
+    fn await_activation(&mut self, clocks: u64) -> Result<(), Halt> {
+        let (start, most) = (self.slot.time(), clocks.max(self.slot.longest_pause()));
         while !self.has_activated {
-            if self.slot.quiet_time() > self.slot.longest_pause() {
-                return Err(self.silence("a reset"));
+            if self.slot.time() - start >= most {
+                let (step, waited) = (self.slot.missing_step(), waited(most));
+                let message = format!("the terminal has not activated the card: {step} {waited}");
+                return Err(self.slot.halt(Check::NoActivation, message));
             }
             self.step(u64::MAX)?;
         }
@@ -255,7 +247,7 @@ impl<'a> Autonomous<'a> {
     fn listen(&mut self, clocks: u64) -> Result<(), Halt> {
         let end = self.slot.time() + clocks;
         self.slot.extend(clocks);
-        self.await_activation()?;
+        self.await_activation(clocks)?;
         loop {
             while let Some(deed) = self.deeds.pop_front() {
                 self.hear(deed);
@@ -288,6 +280,10 @@ impl<'a> Autonomous<'a> {
             other => Err(self.unexpected(&other, &wanted)),
         }
     }
+}
+
+fn waited(clocks: u64) -> String {
+    format!("after {clocks} clocks, or as much time; a `budget` line allows more")
 }
 
 fn is_not_a_clock_stop(deed: &Deed) -> bool {
@@ -368,7 +364,7 @@ impl Host for Autonomous<'_> {
             Operation::Listen(Listen::Clocks(clocks)) => self.listen(clocks),
             Operation::Listen(Listen::Etus(etus)) => self.listen(self.slot.rate.clocks(etus)),
             Operation::Listen(Listen::Usual) => {
-                self.await_activation().and_then(|()| self.listen_as_usual())
+                self.await_activation(0).and_then(|()| self.listen_as_usual())
             }
             Operation::WaitClocks(clocks) => self.wait(clocks),
             Operation::WaitEtus(etus) => self.wait(self.slot.rate.clocks(etus)),

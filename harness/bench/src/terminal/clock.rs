@@ -56,6 +56,11 @@ impl Clock {
         self.is_running
     }
 
+    /// Picoseconds since the start.
+    pub fn now(&self) -> u64 {
+        self.now
+    }
+
     /// All the time for which it has stood still, in nominal clocks.
     pub fn clocks_missed(&self) -> u64 {
         self.time_stopped / NOMINAL_PERIOD_PS

@@ -60,6 +60,11 @@ impl Driven {
         self.setup.map_or(Rate::DEFAULT, |setup| setup.rate).clocks(etus)
     }
 
+    /// When a wrong byte is reported: after any wire rule that its character breaks, which is the cause.
+    fn end_of(&self, start: u64) -> u64 {
+        self.cycle().min(start + self.etus(11))
+    }
+
     fn step(&mut self, until: u64) -> Result<(), Halt> {
         self.slot.step(until)?;
         if !self.slot.events.is_empty() {
@@ -121,7 +126,7 @@ impl Driven {
             }
             None => format!("the line shows {byte:02X}, which ruim_uart_send was not given"),
         };
-        self.slot.blame(Check::UartTx.error(message).at_cycle(cycle));
+        self.slot.blame(Check::UartTx.error(message).at_cycle(self.end_of(cycle)));
     }
 
     fn call(&mut self, call: Call) -> Result<Arguments, Halt> {
@@ -247,7 +252,9 @@ impl Driven {
             true => Check::DistortedCharacter.warning(message + "; a fault had garbled the line"),
             false => Check::UartRx.error(message),
         };
-        self.slot.blame(finding.at_cycle(unread.map_or(self.cycle(), |unread| unread.start)));
+        self.slot.blame(
+            finding.at_cycle(unread.map_or(self.cycle(), |unread| self.end_of(unread.start))),
+        );
     }
 }
 

@@ -235,7 +235,14 @@ impl Reactions {
             AtrLate | AtrCharGap | PpsResponse | WorkWaitTime if order.is_gt() => {
                 self.owe(Reaction::ResetAfterSilence, cause, time)
             }
-            AtrLength | AtrCharGap | PpsResponse | WorkWaitTime if has_spoken => {
+            AtrLength if has_spoken && !self.is_disturbed => {
+                self.disturb();
+                let message = format!("the terminal sends while the card has the turn, so {cause}");
+                return Some(
+                    Finding::error(IoContention.id(), message).at_cycle(self.latest?.cycle),
+                );
+            }
+            AtrCharGap | PpsResponse | WorkWaitTime if has_spoken => {
                 return self.ignored(cause);
             }
             _ if self.is_disturbed => {}

@@ -26,6 +26,8 @@ const USUAL_PAUSE: u64 = 400_000;
 const BUDGETS_PER_PAUSE: u64 = 250;
 /// A fault that garbles a character excuses what the terminal does for so many etus.
 const GARBLED_ETUS: u64 = 16;
+/// What a contact does this soon after VCC has gone is still a step of that deactivation.
+const DEACTIVATION_PS: u64 = 100_000_000;
 const TERMINAL: Option<Side> = Some(Side::Terminal);
 
 /// What has happened in the slot.
@@ -70,6 +72,8 @@ pub struct Slot {
     vcc: bool,
     rst: bool,
     has_been_reset: bool,
+    /// When VCC went off, in picoseconds, if I/O has not changed since.
+    off_at: Option<u64>,
     inputs: Inputs,
     outputs: Outputs,
     cycle: u64,
@@ -143,6 +147,7 @@ impl Slot {
             vcc: false,
             rst: false,
             has_been_reset: false,
+            off_at: None,
             inputs: Inputs::default(),
             outputs: Outputs::default(),
             cycle: 0,
@@ -185,7 +190,7 @@ impl Slot {
     }
 
     pub fn grant(&mut self, cycles: u64) {
-        (self.budget, self.budget_ends_at) = (cycles, self.cycle.saturating_add(cycles));
+        (self.budget, self.budget_ends_at) = (cycles, self.time().saturating_add(cycles));
         self.active_at = self.time();
     }
 
@@ -246,7 +251,7 @@ impl Slot {
 
     /// One call into the design, which ends at its next event, at the card's, or at cycle `until`.
     pub fn step(&mut self, until: u64) -> Result<(), Halt> {
-        if self.cycle >= self.budget_ends_at || self.interrupt.load(Ordering::Relaxed) {
+        if self.time() >= self.budget_ends_at || self.interrupt.load(Ordering::Relaxed) {
             return Err(out_of_time(self.interrupt, self.budget));
         }
         let end = until.min(self.card_deadline.unwrap_or(u64::MAX));
@@ -255,7 +260,6 @@ impl Slot {
         let (span, outputs) = named.run(&self.inputs, limit);
         let hz = self.clock.pass(span, || named.latest_cycle_at());
         let [vcc, rst] = [0, 1].map(|index| named.get(self.contacts[index]) == 1);
-        let had_power = self.vcc;
         if vcc && !self.vcc {
             self.set_vcc(true);
         }
@@ -278,7 +282,7 @@ impl Slot {
             self.set_rst(false);
         }
         if outputs != self.outputs {
-            self.see_drive(outputs, had_power);
+            self.see_drive(outputs);
         }
         if rst && !self.rst {
             self.set_rst(true);
@@ -361,6 +365,7 @@ impl Slot {
         }
         let was_active = self.is_active();
         (self.vcc, self.has_been_reset) = (on, false);
+        self.off_at = (!on).then_some(self.clock.now());
         self.monitor.observe(self.cycle, Contact::Vcc(on));
         self.card.set_vcc(self.cycle, on);
         self.note_switch(was_active);
@@ -401,7 +406,7 @@ impl Slot {
     }
 
     /// Of a terminal, `card_low` and `card_high` tell how it drives I/O.
-    fn see_drive(&mut self, outputs: Outputs, had_power: bool) {
+    fn see_drive(&mut self, outputs: Outputs) {
         let before = std::mem::replace(&mut self.outputs, outputs);
         let low = outputs.card_low;
         if low != before.card_low {
@@ -409,7 +414,8 @@ impl Slot {
             self.card.set_io(self.cycle, low);
             self.active_at = self.time();
             // Many a terminal leaves I/O to a pull-up that VCC feeds. One that pulls must do so first.
-            if low && !had_power && !self.vcc && self.cycle > 0 {
+            let since_off = self.off_at.take().map(|off_at| self.clock.now() - off_at);
+            if low && since_off.is_some_and(|time| (1..=DEACTIVATION_PS).contains(&time)) {
                 self.require(
                     false,
                     WireRule::ActivationOrder,
