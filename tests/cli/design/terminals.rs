@@ -107,7 +107,7 @@ fn each_wrong_reaction_has_its_rule() {
         ("refused-for-ever-inverse-fast", "endless-retry"),
         ("atr-inverse", "card-rejected"),
         ("atr-inverse", "unexpected-action"),
-        ("t1-latest-character-bwi-0", "t1-format"),
+        ("t1-latest-character-bwi-0", "gave-up-early"),
         ("atr-shortest", "activation-order"),
     ];
     check_flaws(HANDSET, &edits, &flaws);

@@ -242,6 +242,12 @@ impl Reactions {
                     Finding::error(IoContention.id(), message).at_cycle(self.latest?.cycle),
                 );
             }
+            // The block is short only because the terminal has not waited for the rest.
+            T1Format if has_spoken && !self.is_disturbed => {
+                self.disturb();
+                let message = "the terminal gives the card's block up before CWT is over";
+                return Some(Check::GaveUpEarly.error(message).at_cycle(self.latest?.cycle));
+            }
             AtrCharGap | PpsResponse | WorkWaitTime if has_spoken => {
                 return self.ignored(cause);
             }
