@@ -18,6 +18,8 @@ module vip_bench;
       #140 clk = 1'b1;
       #140;
     end
+    // Without a use of its output, Verilator would drop the card.
+    $display("I/O is %b", io);
     $finish;
   end
 `else

@@ -15,6 +15,8 @@ module ruim_terminal #(
   import ruim_vip_pkg::*;
 
   localparam real HalfPeriod = 0.5e9 / ClockHz;
+  // `busy` is polled, since a `wait` can slow every time step of the simulation.
+  localparam real PollingTime = 512 * HalfPeriod;
 
   string  who = $sformatf("%m"), reply;
   chandle vip = create($sformatf("%m"), "terminal",
@@ -47,7 +49,7 @@ module ruim_terminal #(
   task automatic await_job(int posted);
     require(who, posted == 0);
     busy = 1'b1;
-    wait (!busy);
+    while (busy) #(PollingTime);
   endtask
 
   initial begin
@@ -74,7 +76,7 @@ module ruim_terminal #(
           #(HalfPeriod) cycles = cycles + 1;
         end while (cycles < amount && level(line) == steady);
       end else if (order == Hold) #(amount);
-      else wait (busy);
+      else while (!busy) #(PollingTime);
     end
   end
 
