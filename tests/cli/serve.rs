@@ -72,6 +72,21 @@ fn the_rtl_and_the_model_give_the_same_answers() {
 }
 
 #[test]
+fn a_block_is_served_through_its_driver() {
+    let (scratch, slot) = (Scratch::new(), Slot::new());
+    scratch.ruim(&["export", "examples", "."]).exits(0);
+    let design = "wishbone-uart/wb_uart.toml";
+    // This builds it, which may take longer than the wait for the card.
+    scratch.write("t.vec", "reset");
+    scratch.ruim(&["run", "t.vec", "--dut", design]).exits(0);
+    let _server =
+        Background::start(&mut slot.serve(&scratch, &["--target", "rtl", "--dut", design]));
+    let mut card = slot.card();
+    let answers = ["A0A40000027F25", "A0C0000007"].map(|command| ask(&mut card, command).unwrap());
+    assert_eq!(answers, ["9F17", "000000007F25029000"]);
+}
+
+#[test]
 fn a_spent_try_outlives_the_server() {
     let (scratch, slot) = (Scratch::new(), Slot::new());
     for status in ["9804", "9804", "9840"] {

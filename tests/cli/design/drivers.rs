@@ -158,6 +158,73 @@ fn what_crosses_the_driver_is_checked() {
     assert_finds(stuck, "driver", "ruim_uart_send in wb_uart.c has not returned");
 }
 
+/// The mended example with a FIFO of four bytes, and with faults that register 5 switches on.
+fn with_a_fifo_and_faults() -> Scratch {
+    let scratch = examples("");
+    scratch.ruim(&["export", "vectors"]).exits(0);
+    for (old, new) in [
+        ("refused, full, bad;", "refused;\n  `include \"fifo.svh\""),
+        ("3:       etu", "5:       fault <= wb_dat_i;\n3: etu"),
+        ("if (wb_adr == 0) full <= 1'b0;", ""),
+        ("{incoming, bad, full} <= {coded(shifter[7:0]), !parity_ok, 1'b1}", ""),
+        ("outgoing, incoming;", "outgoing;"),
+        ("busy, full} <= '0", "busy} <= '0"),
+        ("next == 1 && io_high", "next == 1 && io_high && fault != NoGlitchFilter"),
+        ("{Receive, 16'd32}", "{Receive, fault == EarlySample ? etu >> 1 : 16'd32}"),
+        ("next == 20 && (parity_ok", "next == (fault == Deaf && t1 ? 23 : 20) && (parity_ok"),
+        ("if (next == 21)", "if (next == 21 && !t1)"),
+    ] {
+        edit(&scratch, "wishbone-uart/wb_uart.sv", old, new);
+    }
+    scratch.write("wishbone-uart/fifo.svh", include_str!("rtl/fifo.svh"));
+    edit(&scratch, UART, "bus =", "include_dirs = [\".\"]\nbus =");
+    edit(&scratch, DRIVER, "return true;", "ruim_write(5, 0); return true;");
+    scratch
+}
+
+#[test]
+fn the_suite_finds_planted_faults_behind_a_driver() {
+    const FILE: &str = "vectors/line/any-uart.vec";
+    let scratch = with_a_fifo_and_faults();
+    let run = |options: &[&str]| {
+        scratch.ruim(&[&["run", FILE, "--dut", UART, "--json", "-"], options].concat())
+    };
+    let sound = run(&[]).exits(0).json();
+    assert!(sound["tests"].as_array().unwrap().iter().all(|test| test["status"] == "pass"));
+
+    // In the order of fifo.svh.
+    let finders = [
+        "a-glitch-is-no-start-bit-at-speed",
+        "bits-are-read-within-a-fifth-of-their-middle",
+        "characters-arrive-eleven-etu-apart",
+        "bytes-arrive-while-the-driver-asks-for-them",
+        "bytes-arrive-while-earlier-ones-are-read",
+        "each-queued-byte-has-its-own-parity-mark",
+    ];
+    for (index, finder) in finders.into_iter().enumerate() {
+        let [old, new] = [index, index + 1].map(|fault| format!("ruim_write(5, {fault})"));
+        edit(&scratch, DRIVER, &old, &new);
+        assert_eq!(run(&["--test", finder]).json()["tests"][0]["status"], "fail", "{finder}");
+    }
+}
+
+#[test]
+fn a_uart_need_not_have_a_fifo() {
+    let late = "set atr 3B 90 96 81 31 FE 45 0D\npps 512 32\nfirmware poll late\nA0 FA 00 00 00";
+    let report = run(&examples(late), UART).json();
+    assert_eq!(report["tests"][0]["reason"], "it needs a UART that holds two received bytes");
+}
+
+#[test]
+fn coverage_has_only_the_blocks_goals_and_names_a_crash() {
+    let scratch = examples(&format!("test select\n{SELECT}"));
+    let cover = || scratch.ruim(&["coverage", "t.vec", "--dut", UART, "--json", "-"]);
+    let report = cover().exits(0).stdout;
+    assert!(report.contains("wb_uart.sv") && !report.contains("CAVE search"), "{report}");
+    edit(&scratch, DRIVER, SEND, "__builtin_abort();");
+    assert_refused(cover(), &["test select", "ruim_uart_send", "SIGABRT"]);
+}
+
 #[test]
 fn what_the_driver_declines_is_skipped_and_named() {
     let vector = format!("test slow\nreset\ntest fast\n{SELECT}");

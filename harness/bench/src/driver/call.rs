@@ -16,11 +16,17 @@ pub enum Call {
     Setup(LineSetup),
     Send(u8),
     Receive,
+    /// The same when the block may have overflowed, so that no result is wrong.
+    ReceiveUnchecked,
+    /// Runs none of the driver's code, and lets so many of its clocks pass.
+    Wait(u32),
     Cave(State, Rounds),
     Activate,
     WarmReset,
     Deactivate,
-    ClockStop { high: bool },
+    ClockStop {
+        high: bool,
+    },
     ClockStart,
 }
 
@@ -83,7 +89,8 @@ impl Call {
         match self {
             Self::Setup(_) => c"ruim_uart_setup",
             Self::Send(_) => c"ruim_uart_send",
-            Self::Receive => c"ruim_uart_receive",
+            Self::Receive | Self::ReceiveUnchecked => c"ruim_uart_receive",
+            Self::Wait(_) => c"ruim_wait",
             Self::Cave(..) => c"ruim_cave_run",
             Self::Activate => c"ruim_activate",
             Self::WarmReset => c"ruim_warm_reset",

@@ -64,11 +64,13 @@ impl Driver {
         signals: &mut dyn Signals,
     ) -> Result<Option<Arguments>, Halt> {
         self.call = Some(call);
-        if !self.has_started {
-            self.master.issue(Command::Wait(START_CLOCKS), signals);
-            return Ok(None);
-        }
-        self.run(call, None, signals)
+        let clocks = match call {
+            Call::Wait(clocks) => clocks.max(1),
+            _ if !self.has_started => START_CLOCKS,
+            _ => return self.run(call, None, signals),
+        };
+        self.master.issue(Command::Wait(clocks), signals);
+        Ok(None)
     }
 
     /// Call this after each stretch of simulation. Returns the result once the call has one.
@@ -78,6 +80,10 @@ impl Driver {
             return Ok(None);
         };
         let failure = match ending {
+            Ending::Done(_) if matches!(call, Call::Wait(_)) => {
+                self.call = None;
+                return Ok(Some(Arguments::default()));
+            }
             Ending::Done(value) => {
                 let answer = std::mem::replace(&mut self.has_started, true).then_some(value.into());
                 return self.run(call, answer, signals);

@@ -14,5 +14,10 @@ pub const LEAST_CWT_ETUS: u64 = 14;
 /// The time varies, so that the driver's reads meet arriving characters in every phase.
 pub fn poll_interval(rate: Rate, cycle: u64) -> u64 {
     let least = rate.clocks(2);
-    least + (cycle.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) % least
+    least + scatter(cycle) % least
+}
+
+/// A number that shows no pattern from one cycle to the next.
+pub fn scatter(cycle: u64) -> u64 {
+    cycle.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40
 }

@@ -1,7 +1,9 @@
 //! A UART behind a user's driver, which only sends and receives single characters. The waits between
 //! them and the NULL bytes are made here.
 
-use crate::driver::pace::{GUARD_ETUS, LEAST_CWT_ETUS, RECEIVED_AFTER_ETUS, poll_interval};
+use crate::driver::pace::{
+    GUARD_ETUS, LEAST_CWT_ETUS, RECEIVED_AFTER_ETUS, poll_interval, scatter,
+};
 use crate::driver::{Call, LineSetup};
 use crate::processor::Port;
 use crate::target::Halt;
@@ -9,9 +11,34 @@ use ruim_iso7816::Rate;
 use ruim_iso7816::t0::NULL;
 use ruim_line::Received;
 use ruim_line::card::{Setup, Uart};
+use std::cell::Cell;
+use std::collections::VecDeque;
 
-pub struct DrivenUart {
+/// Added to the usual interval by late polling: a byte then waits for up to 15 etu.
+const LATE_ETUS: u64 = 11;
+/// After one byte, time for two more and not for a third. The first of them waits for over 15 etu.
+const TWO_CHARACTERS_ETUS: u64 = 28;
+/// So many of the driver's clocks are timed against CLK.
+const TIMED_CLOCKS: u32 = 64;
+/// Eager polling pauses for a cycle after so many calls, which may all have taken no time.
+const EAGER_CALLS: u64 = 7;
+
+/// How often the driver is asked for a byte.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Polling {
+    #[default]
+    Usual,
+    Eager,
+    Late,
+}
+
+pub struct DrivenUart<'a> {
     port: Port,
+    polling: &'a Cell<Polling>,
+    /// The driver's clocks in a cycle of CLK. It is known once the block has shown a FIFO.
+    clock_ratio: Option<u64>,
+    /// The bytes by which it showed that.
+    queued: VecDeque<Received>,
     line: Option<LineSetup>,
     rate: Rate,
     /// Clocks to wait after sending a character, and after receiving one.
@@ -24,10 +51,13 @@ pub struct DrivenUart {
     null_period: u16,
 }
 
-impl DrivenUart {
-    pub fn new(port: Port) -> Self {
+impl<'a> DrivenUart<'a> {
+    pub fn new(port: Port, polling: &'a Cell<Polling>) -> Self {
         Self {
             port,
+            polling,
+            clock_ratio: None,
+            queued: VecDeque::new(),
             line: None,
             rate: Rate::DEFAULT,
             extra_guard: 0,
@@ -45,9 +75,39 @@ impl DrivenUart {
     fn character_ended(&mut self, pause: u64) {
         (self.silent_since, self.free_from) = (self.cycle(), self.cycle() + pause);
     }
+
+    /// Leaves the next two characters unread. No standard asks a block to hold them both.
+    async fn look_for_a_fifo(&mut self) -> Result<(), Halt> {
+        let start = self.cycle();
+        self.port.call(Call::Wait(TIMED_CLOCKS)).await;
+        let ratio = u64::from(TIMED_CLOCKS).div_ceil((self.cycle() - start).max(1));
+        self.sleep_until(start + self.rate.clocks(TWO_CHARACTERS_ETUS)).await;
+        for _ in 0..2 {
+            let received = self.port.call(Call::ReceiveUnchecked).await.received();
+            let lack = || Halt::Declined("it needs a UART that holds two received bytes".into());
+            self.queued.push_back(received.filter(|received| received.parity_ok).ok_or_else(lack)?);
+        }
+        self.clock_ratio = Some(ratio);
+        Ok(())
+    }
+
+    /// Waits for the next poll after `calls` that gave nothing, at most until that cycle.
+    async fn pause(&self, calls: u64, until: u64) {
+        let usual = self.cycle() + poll_interval(self.rate, self.cycle());
+        match (self.polling.get(), self.clock_ratio) {
+            (Polling::Eager, _) if !calls.is_multiple_of(EAGER_CALLS) => {}
+            (Polling::Eager, _) => self.port.sleep(1).await,
+            (Polling::Late, Some(ratio)) => {
+                self.sleep_until(until.min(usual + self.rate.clocks(LATE_ETUS))).await;
+                // Bytes arrive at edges of CLK, so a read must not always be as far from one.
+                self.port.call(Call::Wait(1 + (scatter(self.cycle()) % ratio) as u32)).await;
+            }
+            _ => self.sleep_until(until.min(usual)).await,
+        }
+    }
 }
 
-impl Uart for DrivenUart {
+impl Uart for DrivenUart<'_> {
     type Error = Halt;
 
     fn cycle(&self) -> u64 {
@@ -112,17 +172,24 @@ impl Uart for DrivenUart {
     }
 
     async fn receive_until(&mut self, until: u64) -> Result<Option<Received>, Halt> {
+        if let Some(received) = self.queued.pop_front() {
+            return Ok(Some(received));
+        }
+        let mut calls = 0;
         loop {
             let is_last = self.cycle() >= until;
             if let Some(received) = self.port.call(Call::Receive).await.received() {
+                if self.polling.get() == Polling::Late && self.clock_ratio.is_none() {
+                    self.look_for_a_fifo().await?;
+                }
                 self.character_ended(self.turnaround);
                 return Ok(Some(received));
             }
             if is_last {
                 return Ok(None);
             }
-            self.sleep_until(until.min(self.cycle() + poll_interval(self.rate, self.cycle())))
-                .await;
+            calls += 1;
+            self.pause(calls, until).await;
         }
     }
 }

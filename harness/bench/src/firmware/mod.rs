@@ -14,7 +14,7 @@ use crate::capabilities::{Block, Capabilities};
 use crate::driver::Call;
 use crate::processor::{Port, Processor};
 use crate::target::Halt;
-use driven_uart::DrivenUart;
+use driven_uart::{DrivenUart, Polling};
 use ruim_card::{Card, FromSeed, Profile};
 use ruim_cave::{Software, State};
 use ruim_iso7816::Atr;
@@ -33,6 +33,7 @@ struct Memory {
     line: Cell<Settings>,
     boots: Cell<bool>,
     fixed_latency: Cell<bool>,
+    polling: Cell<Polling>,
 }
 
 impl Firmware {
@@ -43,6 +44,7 @@ impl Firmware {
             line: Cell::default(),
             boots: true.into(),
             fixed_latency: false.into(),
+            polling: Cell::default(),
         }))
     }
 
@@ -69,7 +71,10 @@ impl Firmware {
     async fn boot(self, port: Port) -> Result<(), Halt> {
         let commands = Commands { firmware: &self, port: &port };
         match self.0.blocks.uart {
-            Block::Driven => card::run(DrivenUart::new(port.clone()), commands, &self.0.line).await,
+            Block::Driven => {
+                card::run(DrivenUart::new(port.clone(), &self.0.polling), commands, &self.0.line)
+                    .await
+            }
             _ => card::run(UartDriver::new(port.clone()), commands, &self.0.line).await,
         }
     }

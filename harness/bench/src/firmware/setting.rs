@@ -1,6 +1,7 @@
 //! What a vector's `firmware` lines can change.
 
 use super::Firmware;
+use super::driven_uart::Polling;
 use ruim_line::card::{Acknowledge, Corruption, Settings};
 use std::cell::Cell;
 
@@ -20,6 +21,10 @@ pub enum Setting {
     Acknowledge(Acknowledge),
     /// So many blocks are corrupted.
     Corrupt(Corruption, u32),
+    /// A user's driver is asked for a byte without pause.
+    PollEagerly,
+    /// A user's driver is asked so seldom that bytes queue in its block.
+    PollLate,
 }
 
 impl Setting {
@@ -44,7 +49,7 @@ impl Setting {
     pub(crate) fn apply_to_line(self, settings: &Cell<Settings>) {
         let mut line = settings.get();
         match self {
-            Self::Running(_) | Self::FixedLatency(_) => {}
+            Self::Running(_) | Self::FixedLatency(_) | Self::PollEagerly | Self::PollLate => {}
             Self::Delay(clocks) => line.delay = clocks,
             Self::AtrDelay(clocks) => line.atr_delay = clocks,
             Self::NullPeriod(etus) => line.null_period = Some(etus),
@@ -64,6 +69,8 @@ impl Firmware {
         match setting {
             Setting::Running(running) => self.0.boots.set(running),
             Setting::FixedLatency(fixed) => self.0.fixed_latency.set(fixed),
+            Setting::PollEagerly => self.0.polling.set(Polling::Eager),
+            Setting::PollLate => self.0.polling.set(Polling::Late),
             _ => setting.apply_to_line(&self.0.line),
         }
     }

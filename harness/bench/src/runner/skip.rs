@@ -19,6 +19,7 @@ pub fn reason(test: &Test, target: Capabilities) -> Option<String> {
     }
     let declared = &test.declared;
     if declared.needs_registers && target.uart < Block::Registers
+        || declared.needs_uart && target.uart < Block::Driven
         || declared.has_no_protocol && target.uart.min(target.cave) < Block::Registers
     {
         return Some(format!("it needs {BUS}"));

@@ -39,6 +39,7 @@ impl Observer for DrivenUartScoreboard {
                     format!("ruim_uart_receive gave {received}, and the terminal sent {sent}")
                 });
             }
+            Event::DriverReturned(Call::ReceiveUnchecked, _) => drop(self.inbound.pop_front()),
             Event::Terminal(event) => self.see_terminal(cycle, event, results),
             _ => {}
         }

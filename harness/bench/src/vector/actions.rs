@@ -295,7 +295,7 @@ fn irq(words: Span<'_>, result: Option<Span<'_>>) -> Parsed<Action> {
 
 fn firmware(mut words: Span<'_>) -> Parsed<Setting> {
     type Reader = fn(Span<'_>) -> Parsed<Setting>;
-    const SETTINGS: [(&str, Reader); 12] = [
+    const SETTINGS: [(&str, Reader); 13] = [
         ("on", |rest| rest.end().map(|()| Setting::Running(true))),
         ("off", |rest| rest.end().map(|()| Setting::Running(false))),
         ("delay", |rest| rest.number(0..=MOST_CYCLES).map(Setting::Delay)),
@@ -306,6 +306,9 @@ fn firmware(mut words: Span<'_>) -> Parsed<Setting> {
         ("retries", |rest| rest.number(0..=7).map(Setting::Retries)),
         ("ifsc", |rest| rest.number(1..=254).map(Setting::Ifsc)),
         ("cave", |rest| latency(rest).map(Setting::FixedLatency)),
+        ("poll", |rest| {
+            rest.one_of(&[("eager", Setting::PollEagerly), ("late", Setting::PollLate)])
+        }),
         ("ack", |rest| {
             let forms = [
                 ("all", Acknowledge::All),

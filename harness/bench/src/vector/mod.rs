@@ -122,6 +122,8 @@ pub(crate) struct Declared {
     pub needs_exact_cave: bool,
     /// Whether it holds the UART to its manual, beyond what the standard asks of a card.
     pub needs_registers: bool,
+    /// Whether it needs ruim's firmware on the UART, be that through a driver.
+    pub needs_uart: bool,
     /// Whether its commands are for ruim to send through a terminal's driver.
     pub needs_driven_terminal: bool,
     pub has_no_protocol: bool,

@@ -184,11 +184,13 @@ impl<'a> Parser<'a> {
             "function" => draft.declared.function = text("what is tested")?.into(),
             "xfail" => draft.declared.xfail = Some(text("the reason why the test fails")?.into()),
             "needs" if words.is("registers") => draft.declared.needs_registers = true,
+            "needs" if words.is("uart") => draft.declared.needs_uart = true,
             "needs" if words.is("driven-terminal") => draft.declared.needs_driven_terminal = true,
             "needs" => {
                 words.word().one_of(&[
                     ("exact-timing", ()),
                     ("registers", ()),
+                    ("uart", ()),
                     ("driven-terminal", ()),
                 ])?;
                 let blocks = [("uart", (true, false)), ("cave", (false, true))];
