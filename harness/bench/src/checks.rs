@@ -1,6 +1,6 @@
 //! The findings that the bench itself can raise. The monitor's are `ruim_iso7816::WIRE_RULES`.
 
-use crate::target::Halt;
+use crate::halt::Halt;
 use ruim_iso7816::WIRE_RULES;
 use ruim_results::Finding;
 

@@ -3,7 +3,8 @@
 use crate::apdu;
 use crate::capabilities::Reach;
 use crate::firmware::CaveRun;
-use crate::target::{Halt, Target};
+use crate::halt::Halt;
+use crate::target::Target;
 use crate::vector::{Cut, Fault};
 use ruim_card::{Card, Profile};
 use ruim_cave::{Software, State};

@@ -8,7 +8,7 @@ use crate::apb::{self, Access, Master};
 use crate::checks::Check;
 use crate::device::{Inputs, Outputs};
 use crate::driver::{Arguments, Call};
-use crate::target::Halt;
+use crate::halt::Halt;
 use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::Pin;

@@ -4,13 +4,13 @@
 mod driver;
 
 use crate::background::Background;
-use crate::checks::Check;
 use crate::device::{Annotation, Device, Inputs, Outputs};
 use crate::firmware::Firmware;
+use crate::halt::Halt;
 use crate::processor::{Port, Processor};
 use crate::scoreboard::{Event, Scoreboards};
 use crate::simulated::out_of_time;
-use crate::target::Halt;
+use crate::simulated::stop_finding;
 use ruim_iso7816::{Event as Contact, Monitor, Rule, Side, WireRule};
 use ruim_line::terminal::{self, Edge, Wire};
 use ruim_results::Finding;
@@ -332,13 +332,4 @@ impl Wire for Rig {
             _ => self.scoreboards.see(self.cycle, Event::Terminal(&event)),
         }
     }
-}
-
-/// The finding for a design that has ended its own simulation, with the last lines that it printed.
-pub fn stop_finding(reason: &str, printed: &str) -> Finding {
-    const LINES_KEPT: usize = 10;
-    let lines: Vec<&str> = printed.lines().collect();
-    let last_lines = &lines[lines.len().saturating_sub(LINES_KEPT)..];
-    let message = [&[reason], last_lines].concat().join("\n");
-    Finding { culprit: Some(Side::Card), ..Check::RtlStopped.error(message) }
 }

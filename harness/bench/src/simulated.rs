@@ -2,8 +2,7 @@
 
 use crate::checks::Check;
 use crate::device::Device;
-use crate::rig::stop_finding;
-use crate::target::Halt;
+use crate::halt::Halt;
 use crate::vector::{Fault, Operation};
 use ruim_card::{Direction, command_info};
 use ruim_iso7816::Side;
@@ -100,4 +99,13 @@ pub fn out_of_time(interrupt: &AtomicBool, budget: u64) -> Halt {
     }
     Check::CycleBudget
         .halt(format!("this line has not ended after {budget} cycles; a `budget` line allows more"))
+}
+
+/// The finding for a design that has ended its own simulation, with the last lines that it printed.
+pub fn stop_finding(reason: &str, printed: &str) -> Finding {
+    const LINES_KEPT: usize = 10;
+    let lines: Vec<&str> = printed.lines().collect();
+    let last_lines = &lines[lines.len().saturating_sub(LINES_KEPT)..];
+    let message = [&[reason], last_lines].concat().join("\n");
+    Finding { culprit: Some(Side::Card), ..Check::RtlStopped.error(message) }
 }

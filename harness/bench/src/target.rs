@@ -1,47 +1,16 @@
 //! What a test is run on.
 
 use crate::capabilities::{Capabilities, Reach};
+use crate::device::Signals;
 use crate::firmware::{CaveRun, Setting};
-use crate::signals::Signals;
+use crate::halt::Halt;
 use crate::vector::{Cut, Fault, Operation};
 use ruim_card::Card;
 use ruim_cave::{MAX_PROBES, State};
 use ruim_iso7816::monitor::Tally;
 use ruim_iso7816::{Convention, Rate};
-use ruim_line::terminal::Stop;
 use ruim_results::{Exchange, Finding, Margin};
 use std::cell::Cell;
-
-/// Why a line did not come to its end.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Halt {
-    /// A `cut` line took effect. `answering` says that the card had begun its answer, so it must
-    /// have carried the command out.
-    Cut { answering: bool },
-    /// The terminal gave up on the card, which needs a reset.
-    NoResponse(String),
-    /// The test cannot go on.
-    Failed(Box<Finding>),
-    /// The target will not do this, so the test is skipped.
-    Declined(String),
-    /// The whole run cannot go on.
-    Aborted(String),
-}
-
-impl From<Box<Finding>> for Halt {
-    fn from(finding: Box<Finding>) -> Self {
-        Self::Failed(finding)
-    }
-}
-
-impl From<Stop> for Halt {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::Cut { answering } => Self::Cut { answering },
-            other => Self::NoResponse(other.to_string()),
-        }
-    }
-}
 
 /// What a simulation measured.
 #[derive(Clone, Debug, Default)]

@@ -122,6 +122,8 @@ fn every_check_fires() {
     fired.insert("unspecified");
     // design/drivers.rs has a driver that does not return.
     fired.insert("driver");
+    // design/whole_card.rs cuts the power of a design that names no memory.
+    fired.insert("state-kept-without-nonvolatile");
     // design/terminals.rs has a terminal with each of these flaws.
     fired.extend([
         "no-activation",

@@ -1,6 +1,6 @@
 //! Commands the master in a design's wrapper. `master.sv` in `ruim-design` describes its nets.
 
-use crate::signals::{Signal, Signals};
+use crate::device::{Signal, Signals};
 use std::fmt;
 
 #[derive(Clone, Copy, PartialEq)]

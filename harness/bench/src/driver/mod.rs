@@ -10,8 +10,8 @@ pub(crate) mod pace;
 pub use call::{Arguments, Call, DriverCode, LineSetup, Request};
 
 use crate::checks::Check;
-use crate::signals::{Signal, Signals};
-use crate::target::Halt;
+use crate::device::{Signal, Signals};
+use crate::halt::Halt;
 use master::{Command, Ending, Master};
 use ruim_results::{Finding, Side};
 

@@ -1,10 +1,10 @@
 //! The driver of a CAVE accelerator that has ruim's registers.
 
 use crate::checks::Check;
+use crate::halt::Halt;
 use crate::processor::Port;
 use crate::registers::cave::{self, DONE, FIXED_LATENCY, ROUNDS8, START, STATE, ZEROIZE};
 use crate::registers::{CAVE_CTRL, CAVE_IRQ_ENABLE, CAVE_STATUS, UART_IRQ_ENABLE};
-use crate::target::Halt;
 use ruim_cave::{CaveEngine, EngineFault, Rounds, State};
 
 /// Over twenty times the slowest run of our core, to leave room for a user's.

@@ -5,8 +5,8 @@ use crate::driver::pace::{
     GUARD_ETUS, LEAST_CWT_ETUS, RECEIVED_AFTER_ETUS, poll_interval, scatter,
 };
 use crate::driver::{Call, LineSetup};
+use crate::halt::Halt;
 use crate::processor::Port;
-use crate::target::Halt;
 use ruim_iso7816::Rate;
 use ruim_iso7816::t0::NULL;
 use ruim_line::Received;

@@ -1,11 +1,11 @@
 //! The driver of a UART that has ruim's registers.
 
+use crate::halt::Halt;
 use crate::processor::Port;
 use crate::registers::uart::*;
 use crate::registers::{
     UART_CTRL, UART_DATA, UART_GUARD, UART_IRQ_ENABLE, UART_NULL, UART_RATE, UART_STATUS,
 };
-use crate::target::Halt;
 use ruim_iso7816::Convention;
 use ruim_line::Received;
 use ruim_line::card::{Setup, Uart};

@@ -2,9 +2,8 @@
 
 use super::Rig;
 use crate::driver::{Call, Driver, DriverCode};
-use crate::runner::Aborted;
+use crate::halt::{Aborted, Halt};
 use crate::scoreboard::Event;
-use crate::target::Halt;
 
 /// Over a hundred times the slowest run of our core.
 const MOST_CAVE_CYCLES: u64 = 1_000_000;

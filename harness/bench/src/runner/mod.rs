@@ -12,6 +12,7 @@ mod skip;
 mod verdict;
 
 use crate::capabilities::Control;
+use crate::halt::Aborted;
 use crate::target::{Activity, Target};
 use crate::vector::{Step, Test};
 use ruim_card::{Edition, Profile};
@@ -68,11 +69,6 @@ impl From<Outcome> for Execution {
         Self { record: result.into(), activity, memory }
     }
 }
-
-/// The run cannot go on, through no fault of the card: it was interrupted, or a reader has gone.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Aborted(pub String);
 
 impl Runner {
     /// The target must be fresh, or hold what the test's profile holds.

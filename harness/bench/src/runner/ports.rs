@@ -1,8 +1,9 @@
 //! The `pin` and `check` lines, which reach a design's own ports and probes by name.
 
 use crate::checks::Check;
-use crate::signals::{Signal, Signals};
-use crate::target::{Halt, Target};
+use crate::device::{Signal, Signals};
+use crate::halt::Halt;
+use crate::target::Target;
 
 pub fn set(target: &mut dyn Target, name: &str, value: u64) -> Result<(), Halt> {
     let (signals, signal) = find(target, name, true)?;

@@ -3,7 +3,8 @@
 use super::reference::Reference;
 use crate::apdu;
 use crate::checks::Check;
-use crate::target::{Halt, Target};
+use crate::halt::Halt;
+use crate::target::Target;
 use crate::vector::Test;
 use ruim_card::ins::{GET_RESPONSE, READ_BINARY, READ_RECORD, SELECT, VERIFY};
 use ruim_card::{Condition, Edition, File, FilePath, Profile};

@@ -5,12 +5,14 @@ pub mod dialogue;
 use super::foreign::offer::{self, Substitute};
 use super::ledger::Ledger;
 use super::reference::Reference;
-use super::{Aborted, Execution, Runner, contacts, difference, ports, read_back, verdict};
+use super::{Execution, Runner, contacts, difference, ports, read_back, verdict};
 use crate::capabilities::Control;
 use crate::checks::Check;
-use crate::target::{Evidence, Halt, Target, or_decline};
-use crate::terminal::Listen;
-use crate::vector::{Action, Duration, Expectation, Operation, Pattern, Step, Test, cave_fields};
+use crate::halt::{Aborted, Halt};
+use crate::target::{Evidence, Target, or_decline};
+use crate::vector::{
+    Action, Duration, Expectation, Listen, Operation, Pattern, Step, Test, cave_fields,
+};
 use ruim_card::Describer;
 use ruim_iso7816::{Atr, Observation};
 use ruim_results::{Exchange, Field, Finding, Side, TestRecord, TestResult};

@@ -3,8 +3,7 @@
 use crate::capabilities::{Block, Capabilities, Control};
 use crate::checks::Check;
 use crate::firmware::Setting;
-use crate::terminal::Listen;
-use crate::vector::{Action, Fault, Operation, Step, Test};
+use crate::vector::{Action, Fault, Listen, Operation, Step, Test};
 use ruim_iso7816::Side;
 use ruim_line::FaultKind::{Abort, Collide, Edc, Lose, Parity, Pcb, Refuse, Sequence};
 

@@ -1,12 +1,12 @@
 //! A terminal that runs by itself. A vector's lines await what it does.
 
+use super::Host;
 use super::reactions::{REACTION_CLOCKS, Reactions};
 use super::slot::{Event, Slot};
 use super::usual::Rehearsal;
-use super::{Host, Listen};
 use crate::checks::Check;
-use crate::target::Halt;
-use crate::vector::Operation;
+use crate::halt::Halt;
+use crate::vector::{Listen, Operation};
 use ruim_iso7816::{Observation, Pps, Rate, Side};
 use ruim_line::card;
 use ruim_results::Exchange;

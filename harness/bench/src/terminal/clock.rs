@@ -1,6 +1,6 @@
 //! Follows the CLK that a terminal drives: when it runs, how fast, and with what duty cycle.
 
-use crate::signals::Span;
+use crate::device::Span;
 
 /// While CLK stands still, this much time counts as one clock.
 const NOMINAL_PERIOD_PS: u64 = 250_000;

@@ -1,14 +1,14 @@
 //! A terminal behind a user's driver. ruim's own protocols run over it, and each byte is checked
 //! between the driver and the wire.
 
+use super::Host;
 use super::slot::{Event, Slot};
-use super::{Host, Listen};
 use crate::checks::Check;
 use crate::driver::pace::{GUARD_ETUS, LEAST_CWT_ETUS, RECEIVED_AFTER_ETUS, poll_interval};
 use crate::driver::{Arguments, Call, Driver, LineSetup};
+use crate::halt::Halt;
 use crate::simulated::{line_operation, may_return_data};
-use crate::target::Halt;
-use crate::vector::Operation;
+use crate::vector::{Listen, Operation};
 use ruim_iso7816::monitor::Character;
 use ruim_iso7816::{Atr, Observation, Rate, Side, WireRule};
 use ruim_line::terminal::{self, Line, Stop, Terminal, Transceiver};

@@ -10,12 +10,13 @@ mod usual;
 pub use usual::UsualCommands;
 
 use crate::capabilities::{Capabilities, Control, Reach};
-use crate::device::{Annotation, Device};
+use crate::device::{Annotation, Device, Signals};
 use crate::driver::{Driver, DriverCode};
 use crate::firmware::Setting;
-use crate::signals::Signals;
+use crate::halt::Halt;
 use crate::simulated::{printed_finding, unused_faults};
-use crate::target::{Activity, Evidence, Halt, Target};
+use crate::target::{Activity, Evidence, Target};
+use crate::vector::Listen;
 use crate::vector::{Cut, Fault, Operation};
 use autonomous::Autonomous;
 use driven::Driven;
@@ -29,16 +30,6 @@ use std::io;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 use usual::Rehearsal;
-
-/// For how long a `listen` line lets the card answer whatever comes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Listen {
-    Clocks(u64),
-    Etus(u64),
-    /// Until the terminal has sent the commands that it sends to a plain card.
-    Usual,
-}
 
 /// What carries out a vector's lines: ruim's protocols over a driver, or the design by itself.
 trait Host {

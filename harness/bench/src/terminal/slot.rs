@@ -3,12 +3,10 @@
 
 use super::clock::Clock;
 use crate::checks::Check;
-use crate::device::{Annotation, Device, Inputs, Outputs};
+use crate::device::{Annotation, Device, Inputs, Outputs, Signal, Signals};
+use crate::halt::Halt;
 use crate::pin_card::PinCard;
-use crate::rig::stop_finding;
-use crate::signals::{Signal, Signals};
-use crate::simulated::out_of_time;
-use crate::target::Halt;
+use crate::simulated::{out_of_time, stop_finding};
 use ruim_card::Profile;
 use ruim_iso7816::{
     Atr, Convention, Event as Contact, Monitor, Observation, Pps, Prerequisite, Rate, Side,

@@ -5,7 +5,7 @@ use super::autonomous::{Autonomous, Deed};
 use super::reactions::may_be_refused;
 use super::slot::Slot;
 use crate::checks::Check;
-use crate::target::Halt;
+use crate::halt::Halt;
 use ruim_card::Profile;
 use ruim_iso7816::Atr;
 use ruim_text::hex;

@@ -6,7 +6,7 @@ use crate::background::Stimulus;
 use crate::checks::rule_named;
 use crate::firmware::{CaveRun, Setting};
 use crate::registers::REGISTERS;
-use crate::terminal::Listen;
+use crate::vector::Listen;
 use ruim_cave::{Rounds, State};
 use ruim_iso7816::{Culprit, Rate, Side, WireRule};
 use ruim_line::card::{Acknowledge, Corruption};

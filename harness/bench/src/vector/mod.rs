@@ -17,10 +17,19 @@ pub use pattern::Pattern;
 
 use crate::background::Stimulus;
 use crate::firmware::{CaveRun, Setting};
-use crate::terminal::Listen;
 use ruim_card::Profile;
 use ruim_cave::State;
 use ruim_iso7816::{Rate, Side};
+
+/// For how long a `listen` line lets the card answer whatever comes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listen {
+    Clocks(u64),
+    Etus(u64),
+    /// Until the terminal has sent the commands that it sends to a plain card.
+    Usual,
+}
 
 /// One test: a card, and what is done to it.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Lines that ask more of a card than its ATR offers. That is no fault of a card whose ATR is its
 //! issuer's choice.
 
-use crate::target::Halt;
+use crate::halt::Halt;
 use crate::vector::{Action, Operation, Step};
 use ruim_iso7816::{Atr, Rate, Rule};
 

@@ -1,7 +1,8 @@
 //! A test whose lines are made up as it goes, by a program that sees each answer.
 
 use super::{Next, Power, Session};
-use crate::runner::{Aborted, Runner, skip};
+use crate::halt::Aborted;
+use crate::runner::{Runner, skip};
 use crate::target::Target;
 use crate::vector::{Operation, Step, Test};
 use ruim_card::Profile;

@@ -1,6 +1,9 @@
 //! What the bench needs of a simulator.
 
-use crate::signals::Signals;
+mod signals;
+
+pub use signals::{Signal, Signals, Span};
+
 use ruim_cave::State;
 use ruim_line::terminal::Event;
 use ruim_results::Side;

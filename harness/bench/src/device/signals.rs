@@ -1,6 +1,6 @@
 //! A design's ports and probes by name, and time between the cycles of CLK.
 
-use crate::device::{Inputs, Outputs};
+use super::{Inputs, Outputs};
 
 /// A port or a probe of at most 64 bits, as [`Signals::find`] gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
