@@ -97,10 +97,10 @@ pub fn points() -> Vec<Point> {
     points
 }
 
-/// Those that a design of blocks can reach: CAVE's searches are seen only at its own registers.
+/// Those that a design of blocks can reach: CAVE's searches count only where it is hardware.
 pub fn points_of_blocks(target: Capabilities) -> Vec<Point> {
     let mut points = points();
-    points.retain(|point| point.group != SEARCH || target.cave >= Block::Registers);
+    points.retain(|point| point.group != SEARCH || target.cave >= Block::Driven);
     points
 }
 
